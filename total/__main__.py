@@ -1,0 +1,3 @@
+from total.cli import main
+
+main()

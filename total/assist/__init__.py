@@ -1,0 +1,1 @@
+"""The ASSIST language: from its text to a model."""

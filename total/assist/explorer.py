@@ -1,0 +1,146 @@
+"""Breadth-first search of the state space, a batch of states at a time."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from total.assist.numbering import Numbering
+from total.assist.program import Program
+from total.assist.rules import applicable
+from total.assist.space import Frame
+from total.assist.state_index import ABSENT, StateIndex
+from total.assist.syntax import SourceError
+from total.diagnostics import LimitError, Severity
+from total.markov.model import LIVE, Kind
+from total.progress import Monitor
+
+# Small enough for the cache, and for numpy to sort the rows of a batch by radix.
+_BATCH_STATES = 16_384
+# A batch is made smaller where many rules or wide states would make its destinations take much memory.
+_BATCH_WORDS = 8_000_000
+_ADVICE = "Prune it: count the failures in a state variable, and add a rule such as PRUNEIF NCF > 4."
+
+
+@dataclass
+class Graph:
+    """The states from the start onward, and their transitions in order."""
+
+    states: np.ndarray
+    death_of: np.ndarray
+    """With ONEDEATH OFF, the DEATHIF that each state meets; otherwise, and for the others, LIVE."""
+    degrees: np.ndarray
+    destinations: np.ndarray
+    ranks: np.ndarray
+    """The rule behind each transition, as an index into the program's moves."""
+
+
+def explore(program: Program, numbering: Numbering, monitor: Monitor) -> Graph:
+    return _Explorer(program, numbering, monitor).run()
+
+
+class _Explorer:
+    def __init__(self, program: Program, numbering: Numbering, monitor: Monitor) -> None:
+        self._program = program
+        self._numbering = numbering
+        self._monitor = monitor
+        self._index = StateIndex(program.layout.word_count)
+        self._rank_type = np.min_scalar_type(len(program.moves))
+        self._fast_count = sum(move.kind is not Kind.SLOW for move in program.moves)
+        self._death_count = len(program.tests["DEATHIF"])
+        self._lumps_deaths = bool(program.options["ONEDEATH"])
+        self._death_of = np.full(1024, LIVE, np.int32)
+        # Indexed by fate: a DEATHIF's number, then a PRUNEIF's, and LIVE (-1) last.
+        deaths = numbering.deaths or [ABSENT] * self._death_count
+        self._lump_of_fate = np.array([*deaths, *numbering.prune_entries, ABSENT], np.int32)
+
+    def run(self) -> Graph:
+        program, index = self._program, self._index
+        if (fate := self._fates(Frame(program.start))[0]) != LIVE:
+            at = [*program.tests["DEATHIF"], *program.tests["PRUNEIF"]][fate]
+            raise SourceError(at, f"This holds in the start state {program.layout.describe(program.start)}.")
+        index.add(program.start)
+        batch = max(1, min(_BATCH_STATES, _BATCH_WORDS // (len(program.moves) * len(program.start) + 1)))
+        pieces, done, transitions = [], 0, 0
+        while done < index.count:
+            end = min(done + batch, index.count)
+            pieces.append(self._expand(done, end))
+            done, transitions = end, transitions + len(pieces[-1][1])
+            self._check_size(transitions)
+        degrees, destinations, ranks = map(np.concatenate, zip(*pieces, strict=True))
+        self._reserve_deaths()
+        return Graph(index.words.copy(), self._death_of[: index.count], degrees, destinations, ranks)
+
+    def _check_size(self, transitions: int) -> None:
+        states = self._index.count
+        if states > self._monitor.max_states:
+            raise LimitError(f"The model has more than {self._monitor.max_states:,} states.", _ADVICE)
+        self._monitor.report(f"Generating: {states:,} states, {transitions:,} transitions")
+
+    def _expand(self, first: int, end: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        frame: Frame | None = Frame(self._index.words[:, first:end], np.arange(end - first, dtype=np.uint16))
+        if frame and not self._lumps_deaths:
+            frame = frame.where(self._death_of[first:end] == LIVE)
+        fired = [
+            (move.rank, states.rows, move.destinations(states))
+            for move, states in (applicable(self._program.rules.moves, frame) if frame else ())
+        ]
+        if not fired:
+            return np.zeros(end - first, np.int64), np.empty(0, np.int32), np.empty(0, self._rank_type)
+        fired.sort(key=lambda firing: firing[0])
+        rank_list, row_list, word_list = zip(*fired, strict=True)
+        rows = np.concatenate(row_list)
+        order = rows.argsort(kind="stable")
+        words = np.concatenate(word_list, axis=1).take(order, axis=1)
+        ranks = np.array(rank_list, self._rank_type).repeat([len(part) for part in row_list]).take(order)
+        trimmed = None
+        if self._numbering.trim_entry:
+            sources, is_fast = rows.take(order), ranks < self._fast_count
+            trimmed = ~is_fast & np.isin(sources, sources[is_fast])
+        return np.bincount(rows, minlength=end - first), self._number(words, trimmed), ranks
+
+    def _number(self, words: np.ndarray, trimmed: np.ndarray | None) -> np.ndarray:
+        numbers = self._index.find(words)
+        absent = (numbers == ABSENT).nonzero()[0]
+        numbers += self._numbering.start
+        if trimmed is not None:
+            numbers[trimmed] = self._numbering.trim_entry[0]
+        if not len(absent):
+            return numbers
+        fates = self._fates(Frame(words.take(absent, axis=1)))
+        lumps = self._lump_of_fate.take(fates)
+        if trimmed is not None:
+            lumps[(lumps == ABSENT) & trimmed[absent]] = self._numbering.trim_entry[0]
+        numbers[absent] = lumps
+        is_new = lumps == ABSENT
+        if len(new := absent[is_new]):
+            added, firsts = self._index.add(words.take(new, axis=1))
+            numbers[new] = added + self._numbering.start
+            if not self._lumps_deaths:
+                self._reserve_deaths()
+                self._death_of[added[firsts]] = fates[is_new][firsts]
+        return numbers
+
+    def _reserve_deaths(self) -> None:
+        if self._index.count > len(self._death_of):
+            self._death_of = np.concatenate([self._death_of, np.full(self._index.count, LIVE, np.int32)])
+
+    def _fates(self, frame: Frame) -> np.ndarray:
+        """Return the first DEATHIF, or else PRUNEIF, that each state meets."""
+        checks = self._program.rules.checks
+        if checks["ASSERT"]:
+            self._test_assertions(frame)
+        fates = np.full(frame.size, LIVE)
+        for keyword, offset in (("DEATHIF", 0), ("PRUNEIF", self._death_count)):
+            for check, states in applicable(checks[keyword], frame):
+                # An earlier DEATHIF guards the later ones.
+                undecided = states.where(fates[states.rows] == LIVE) if check.condition.may_fail else states
+                if undecided and (meeting := undecided.rows[check.condition.compute(undecided)].ravel()).size:
+                    fates[meeting[fates[meeting] == LIVE]] = offset + check.number
+        return fates
+
+    def _test_assertions(self, frame: Frame) -> None:
+        program = self._program
+        for check, states in applicable(program.rules.checks["ASSERT"], frame):
+            if failing := states.where(np.logical_not(check.condition.compute(states))):
+                message = f"This assertion fails, first in the state {program.layout.describe(failing.words[:, 0])}."
+                program.findings.add(program.tests["ASSERT"][check.number], message, Severity.SERIOUS)

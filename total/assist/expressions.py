@@ -1,0 +1,303 @@
+"""Compiles expressions. Each gets a value for guards and destinations, and a formula for rates."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+from total.assist import operations
+from total.assist.scope import Macro, Meaning, Scope
+from total.assist.syntax import (
+    Call,
+    Element,
+    Enclosed,
+    Expression,
+    Name,
+    Number,
+    Operator,
+    Repetition,
+    SourceError,
+    Wildcard,
+)
+from total.assist.values import (
+    LARGEST_WHOLE,
+    Array,
+    Type,
+    Value,
+    constant,
+    fixed,
+    require_type,
+    whole,
+    within,
+)
+from total.diagnostics import counted
+from total.markov.arithmetic import FUNCTIONS
+from total.markov.formula import Formula, Literal, Operation, Slot, Symbol, has_symbols, literal
+
+MOST_ELEMENTS = 100_000
+
+
+def grouped(formula: Formula) -> Formula:
+    is_atom = not isinstance(formula, Operation) or formula.operator == "()" or formula.operator in FUNCTIONS
+    return formula if is_atom else Operation("()", (formula,))
+
+
+class Compiler:
+    def __init__(self, scope: Scope) -> None:
+        self.scope = scope
+        self.slots: list[Value] = []
+        self.passed_on: dict[str, Name] = {}
+        """The names left for SURE to define."""
+        self.joined_stems: set[str] = set()
+        self.real_equalities: set[int] = set()
+
+    def known(self, node: Expression) -> Value:
+        return self.require_known(self.value(node))
+
+    def require_known(self, value: Value) -> Value:
+        if value.undefined:
+            if "^" in value.undefined.text:
+                raise SourceError(value.undefined.at, "A name joined with ^ can stand only in a rate.")
+            raise self.scope.undefined(value.undefined)
+        return value
+
+    def condition(self, node: Expression) -> Value:
+        return require_type(self.known(node), node.at, boolean=True)
+
+    def number(self, node: Expression) -> Value:
+        return require_type(self.value(node), node.at, boolean=False)
+
+    def whole(self, node: Expression) -> Value:
+        return whole(self.known(node), node.at)
+
+    def fixed_whole(self, node: Expression) -> int:
+        return int(fixed(self.whole(node), node.at))
+
+    def formula(self, value: Value) -> Formula:
+        """Where a value has no formula of its own, rates get its number."""
+        if value.formula is None:
+            if self.require_known(value).constant is not None:
+                return literal(float(value.constant or 0))
+            value.formula = Slot(len(self.slots))
+            self.slots.append(value)
+        return value.formula
+
+    def abbreviated(self, value: Value) -> Value:
+        """Make a value fit to stand for a name: rates show its number, unless SURE must work it out."""
+        formula = value.formula
+        is_open = formula is not None and (value.type is Type.REAL or has_symbols(formula))
+        return replace(value, formula=grouped(formula) if formula and is_open else None)
+
+    def expand(self, items: list[Expression | None]) -> Iterator[Expression | None]:
+        """Write out the repetitions in a list."""
+        total = 0
+        for item in items:
+            if not isinstance(item, Repetition):
+                yield item
+                continue
+            count = self.fixed_whole(item.count)
+            total += count
+            if count < 0 or total > MOST_ELEMENTS:
+                raise SourceError(item.at, f"A list holds 0 to {MOST_ELEMENTS:,} values, not {count:,}.")
+            yield from itertools.repeat(item.value, count)
+
+    def value(self, node: Expression) -> Value:
+        meaning = self._meaning(node)
+        if isinstance(meaning, Value):
+            return meaning
+        if len(meaning.elements) == 1 and meaning.fields is None:
+            # The 1986 dialect groups with [ ], so X = [A + B] may mean a number.
+            return meaning.elements[0]
+        raise SourceError(node.at, f"{meaning.name} is an array. Give an index, as in {meaning.name}[1].")
+
+    def _meaning(self, node: Expression) -> Value | Array:
+        match node:
+            case Number():
+                return self._number(node)
+            case Name():
+                return self._name(node)
+            case Element():
+                return self._element(node)
+            case Call():
+                return self._call(node)
+            case Operator(symbol="^"):
+                return self._join(node)
+            case Operator(operands=[operand]):
+                return self._unary(node, operand)
+            case Operator():
+                return self._binary(node)
+            case Enclosed(items=[inner]) if inner:
+                value = self.value(inner)
+                return replace(value, formula=value.formula and Operation("()", (value.formula,)))
+            case Wildcard():
+                raise SourceError(node.at, "A * index can stand only inside a function such as SUM.")
+        raise SourceError(node.at, "One value is needed here, not a list.")
+
+    def _number(self, node: Number) -> Value:
+        text = node.text.replace("D", "E")
+        number = float(text)
+        if math.isinf(number) or (number == 0 and text.partition("E")[0].strip("0.")):
+            raise SourceError(node.at, f"{node.text} is beyond the range of numbers, 1E-308 to 1E308.")
+        is_whole = text.isdigit() and number <= LARGEST_WHOLE
+        value = constant(int(number) if is_whole else number)
+        value.formula = Literal(str(int(number)) if is_whole else "0" * text.startswith(".") + text, number)
+        return value
+
+    def _name(self, node: Name) -> Value | Array:
+        if node.text.upper() in ("TRUE", "FALSE"):
+            return constant(node.text.upper() == "TRUE")
+        meaning = self.scope.find(node)
+        if isinstance(meaning, Macro):
+            return self._expand_macro(Call(node.at, node, []), meaning)
+        if meaning is None:
+            self.passed_on.setdefault(node.text.upper(), node)
+            return _left_to_sure(node, Symbol((node.text.upper(),)))
+        return meaning
+
+    def _join(self, node: Operator) -> Value:
+        stem, suffix = node.operands
+        if not isinstance(stem, Name):
+            raise SourceError(stem.at, "A constant's name must come before ^. For a power, write **.")
+        meaning = self.scope.find(stem)
+        if isinstance(meaning, Value) and not meaning.is_fixed:
+            raise SourceError(stem.at, f"{stem.text} varies, so ^ cannot join it. For a power, write **.")
+        self.joined_stems.add(stem.text.upper())
+        number = within(self.whole(suffix), 0, LARGEST_WHOLE, suffix.at, "A name cannot end in {}.")
+        return _left_to_sure(Name(node.at, f"{stem.text}^"), Symbol((stem.text.upper(), self._name_part(number))))
+
+    def _name_part(self, number: Value) -> str | Slot:
+        formula = self.formula(replace(number, formula=None))
+        return formula if isinstance(formula, Slot) else str(number.constant)
+
+    def _unary(self, node: Operator, operand: Expression) -> Value:
+        if node.symbol == "NOT":
+            return operations.negate(self.condition(operand))
+        value = self.number(operand)
+        if node.symbol == "+":
+            return value
+        return self._written(operations.change_sign(value), "neg", [value])
+
+    def _binary(self, node: Operator) -> Value:
+        if node.symbol in operations.CONNECTIVES:
+            return operations.connect(node.symbol, *map(self.condition, node.operands))
+        if node.symbol not in operations.COMPARISONS:
+            left, right = map(self.number, node.operands)
+            return self._written(operations.calculate(node.symbol, left, right, node.at), node.symbol, [left, right])
+        left, right = map(self.known, node.operands)
+        is_equality = node.symbol in ("=", "<>")
+        for operand, value in zip(node.operands, (left, right), strict=True):
+            require_type(value, operand.at, boolean=is_equality and left.type is Type.BOOLEAN)
+        if is_equality and Type.REAL in (left.type, right.type):
+            self.real_equalities.add(node.at)
+        return operations.compare(node.symbol, left, right)
+
+    def _written(self, result: Value, operator: str, operands: list[Value]) -> Value:
+        return replace(result, formula=Operation(operator, tuple(map(self.formula, operands))))
+
+    def array(self, name: Name) -> Array:
+        meaning = self.scope.find(name)
+        if meaning is None:
+            raise self.scope.undefined(name)
+        if not isinstance(meaning, Array):
+            advice = " Pass its arguments in ( )." if isinstance(meaning, Macro) else ""
+            raise SourceError(name.at, f"{name.text} is not an array.{advice}")
+        return meaning
+
+    def indices(self, array: Array, node: Element) -> list[Value]:
+        if len(node.indices) != len(array.bounds):
+            raise SourceError(node.at, f"{array.name} takes {counted(len(array.bounds), 'subscript')}.")
+        checked = []
+        for index, bounds in zip(node.indices, array.bounds, strict=True):
+            message = f"The index {{}} is outside {array.name}[{bounds[0]}..{bounds[-1]}]."
+            checked.append(within(self.whole(index), bounds[0], bounds[-1], index.at, message))
+        return checked
+
+    def position(self, array: Array, indices: list[Value], at: int) -> Value:
+        position = constant(0)
+        for index, bounds in zip(indices, array.bounds, strict=True):
+            earlier_rows = operations.calculate("*", position, constant(len(bounds)), at)
+            position = operations.calculate("-", index, constant(bounds[0]), at)
+            position = operations.calculate("+", earlier_rows, position, at)
+        return position
+
+    def _element(self, node: Element) -> Value:
+        array = self.array(node.array)
+        indices = self.indices(array, node)
+        value = operations.choose(self.position(array, indices, node.at), array.elements)
+        if value.formula is None and array.symbol:
+            parts = itertools.chain.from_iterable(("_", self._name_part(index)) for index in indices)
+            return replace(value, formula=Symbol((array.symbol, *parts)))
+        return value
+
+    def _items(self, argument: Expression) -> list[Value]:
+        """Flatten an argument of a list function: a value, an array, or one row or column."""
+        if isinstance(argument, Element):
+            wild = [axis for axis, index in enumerate(argument.indices) if isinstance(index, Wildcard)]
+            bounds = self.array(argument.array).bounds
+            if len(wild) > 1:
+                raise SourceError(argument.at, "Only one index can be *. For the whole array, give its name.")
+            if wild and len(bounds) == len(argument.indices):
+                before, after = argument.indices[: wild[0]], argument.indices[wild[0] + 1 :]
+                rows = ([*before, _whole_node(i, argument.at), *after] for i in bounds[wild[0]])
+                return [self._element(replace(argument, indices=indices)) for indices in rows]
+        meaning = self._meaning(argument)
+        return meaning.elements if isinstance(meaning, Array) else [meaning]
+
+    def _call(self, node: Call) -> Value:
+        name, meaning = node.function.text.upper(), self.scope.find(node.function)
+        if isinstance(meaning, Macro):
+            return self._expand_macro(node, meaning)
+        if name in FUNCTIONS:
+            _check_count(node, FUNCTIONS[name][0])
+            arguments = [self.number(argument) for argument in node.arguments]
+            return self._written(operations.call(name, arguments, node.at), name, arguments)
+        if name == "SIZE":
+            _check_count(node, 1)
+            if isinstance(node.arguments[0], Name):
+                self.array(node.arguments[0])
+            return constant(len(self._items(node.arguments[0])))
+        if name in operations.LIST_FUNCTIONS:
+            return self._fold(name, node)
+        if meaning is None:
+            raise self.scope.undefined(node.function, [*FUNCTIONS, *operations.LIST_FUNCTIONS, "SIZE"])
+        advice = "Put its index in [ ]." if isinstance(meaning, Array) else "It takes no arguments."
+        raise SourceError(node.at, f"{node.function.text} is not a function. {advice}")
+
+    def _fold(self, name: str, node: Call) -> Value:
+        items = [item for argument in node.arguments for item in self._items(argument)]
+        if not items:
+            raise SourceError(node.at, f"{name} needs at least one argument.")
+        value = operations.fold(name, items, node.at)
+        if name == "SUM" and any(item.formula and has_symbols(item.formula) for item in items):
+            return replace(value, formula=grouped(_sum([self.formula(item) for item in items])))
+        return value
+
+    def _expand_macro(self, node: Call, macro: Macro) -> Value:
+        parameters = macro.definition.parameters or []
+        _check_count(node, len(parameters))
+        arguments: dict[str, Meaning] = {}
+        for parameter, argument in zip(parameters, node.arguments, strict=True):
+            meaning = self._meaning(argument)
+            arguments[self.scope.key(parameter)] = self.abbreviated(meaning) if isinstance(meaning, Value) else meaning
+        with self.scope.using(macro.names | arguments):
+            return self.abbreviated(self.value(macro.definition.body))
+
+
+def _left_to_sure(name: Name, symbol: Symbol) -> Value:
+    return Value(Type.REAL, lambda _: math.nan, is_fixed=True, undefined=name, formula=symbol)
+
+
+def _whole_node(number: int, at: int) -> Expression:
+    digits = Number(at, str(abs(number)))
+    return digits if number >= 0 else Operator(at, "-", [digits])
+
+
+def _sum(terms: list[Formula]) -> Formula:
+    half = len(terms) // 2
+    return Operation("+", (_sum(terms[:-half]), _sum(terms[-half:]))) if half else terms[0]
+
+
+def _check_count(node: Call, count: int) -> None:
+    if len(node.arguments) != count:
+        wanted = counted(count, "argument")
+        raise SourceError(node.at, f"{node.function.text} takes {wanted}, not {len(node.arguments)}.")

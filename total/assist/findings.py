@@ -1,0 +1,42 @@
+"""Collects the errors and warnings of one ASSIST file."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from total.assist.scope import Spoiled
+from total.assist.syntax import SourceError
+from total.diagnostics import InputError, Problem, Severity, TextPlace
+
+
+class Findings:
+    def __init__(self, text: str) -> None:
+        self.text = text
+        self.failures = 0
+        # One for each place and severity: a FOR would repeat the same finding for each index.
+        self._found: dict[tuple[int, Severity], Problem] = {}
+
+    def add(self, at: int | None, message: str, severity: Severity = Severity.ERROR) -> None:
+        self.failures += severity is Severity.ERROR
+        key = (len(self.text) + len(self._found) if at is None else at, severity)
+        if key not in self._found:
+            self._found[key] = Problem(message, None if at is None else TextPlace.at(self.text, at), severity)
+
+    @contextmanager
+    def collecting(self, at: int) -> Iterator[None]:
+        """Note an error in one statement and carry on with the next."""
+        try:
+            yield
+        except SourceError as error:
+            self.add(error.at, error.message)
+        except RecursionError:
+            self.add(at, "This statement is nested too deeply. Split it up with constants or IMPLICITs.")
+        except Spoiled:
+            self.failures += 1
+
+    @property
+    def problems(self) -> tuple[Problem, ...]:
+        return tuple(problem for _, problem in sorted(self._found.items()))
+
+    def raise_errors(self) -> None:
+        if self.failures:
+            raise InputError(*self.problems)

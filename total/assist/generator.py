@@ -1,0 +1,113 @@
+"""From ASSIST text to a model."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from total.assist.distinct_rates import distinct_rates
+from total.assist.explorer import Graph, explore
+from total.assist.numbering import Numbering
+from total.assist.parser import test_label
+from total.assist.program import TRIM_RATE, Inputs, Program, compile_program
+from total.assist.syntax import SourceError
+from total.assist.values import StateError
+from total.diagnostics import Problem, Severity, counted
+from total.markov.formula import Symbol
+from total.markov.model import LIVE, Cause, Kind, Model, RateFamily
+from total.progress import SILENT, Monitor
+
+
+@dataclass(frozen=True)
+class Generated:
+    program: Program
+    numbering: Numbering
+    graph: Graph
+    model: Model
+
+    @property
+    def problems(self) -> tuple[Problem, ...]:
+        return self.program.findings.problems
+
+
+def generate(text: str, inputs: Inputs | None = None, monitor: Monitor = SILENT) -> Generated:
+    """Raise InputError for a mistake in the text, and LimitError for a model that is too large."""
+    return generate_program(compile_program(text, inputs or Inputs()), monitor)
+
+
+def generate_program(program: Program, monitor: Monitor = SILENT) -> Generated:
+    numbering = Numbering.of(program)
+    with program.findings.collecting(program.start_at):
+        try:
+            graph = explore(program, numbering, monitor)
+            families, rate_ids = distinct_rates(program, graph, monitor)
+        except StateError as error:
+            state = program.layout.describe(error.state)
+            raise SourceError(error.at, f"{error.message} This happens in the state {state}.") from None
+        if not len(rate_ids):
+            raise SourceError(program.start_at, "No TRANTO applies to the start state, so the model is empty.")
+    program.findings.raise_errors()
+    model = _assemble(program, numbering, graph, families, rate_ids)
+    _warn(program, numbering, graph, model)
+    return Generated(program, numbering, graph, model)
+
+
+def _assemble(
+    program: Program, numbering: Numbering, graph: Graph, families: list[RateFamily], rate_ids: np.ndarray
+) -> Model:
+    lumped_degrees, destinations = np.zeros(numbering.start, np.int64), graph.destinations
+    if steps := sorted(numbering.trim_steps):
+        lumped_degrees[[source for source, _ in steps]] = 1
+        destinations = np.concatenate([np.array([end for _, end in steps], np.int32), destinations])
+        rate_ids = np.concatenate([np.full(len(steps), sum(map(len, families)), np.int32), rate_ids])
+        families = [*families, RateFamily(Kind.SLOW, (Symbol((TRIM_RATE,)),))]
+    offsets = np.concatenate([[0], lumped_degrees, graph.degrees]).cumsum()
+
+    def describe_state(state: int) -> str:
+        if state < numbering.start:
+            return f"state {state + 1}"
+        return f"state {state + 1} {program.layout.describe(graph.states[:, state - numbering.start])}"
+
+    causes, cause_of = _causes(program, numbering, graph)
+    return Model(offsets, destinations, rate_ids, tuple(families), numbering.start, causes, cause_of, describe_state)
+
+
+def _causes(program: Program, numbering: Numbering, graph: Graph) -> tuple[tuple[Cause, ...], np.ndarray]:
+    text = program.findings.text
+    causes = [Cause(test_label(text, at)) for at in program.tests["DEATHIF"]]
+    cause_of = np.concatenate([np.full(numbering.start, LIVE, np.int32), graph.death_of])
+    cause_of[numbering.deaths] = numbering.deaths
+    labels = [test_label(text, at) for at in program.tests["PRUNEIF"]] + ["TRIM"] * len(numbering.trim_end)
+    for state, label in zip([*numbering.prune_ends, *numbering.trim_end], labels, strict=True):
+        cause_of[state] = len(causes)
+        causes.append(Cause(label, pruned=True))
+    if len(stuck := _stuck_states(graph)):
+        cause_of[stuck + numbering.start] = len(causes)
+        causes.append(Cause("states with no way out"))
+    return tuple(causes), cause_of
+
+
+def _stuck_states(graph: Graph) -> np.ndarray:
+    return ((graph.degrees == 0) & (graph.death_of == LIVE)).nonzero()[0]
+
+
+def _warn(program: Program, numbering: Numbering, graph: Graph, model: Model) -> None:
+    findings = program.findings
+    used_ranks = np.zeros(len(program.moves), bool)
+    used_ranks[graph.ranks] = True
+    used = {move.at for move in program.moves if used_ranks[move.rank]}
+    for at in set(program.transition_places) - used:
+        findings.add(at, "This TRANTO never applies.", Severity.WARNING)
+    if len(stuck := _stuck_states(graph)):
+        first = model.describe_state(int(stuck[0]) + numbering.start)
+        message = (
+            f"No transition leaves {counted(len(stuck), 'state')} that no DEATHIF covers, such as {first}. "
+            "Such states count as failures."
+        )
+        findings.add(None, message, Severity.SERIOUS)
+    if numbering.trim_entry:
+        is_fast = np.array([move.kind is not Kind.SLOW for move in program.moves])[graph.ranks]
+        is_end = model.cause_of != LIVE
+        is_end[numbering.prune_entries] = True
+        for rank in np.unique(graph.ranks[is_fast & is_end[graph.destinations]]):
+            message = "This recovery leads straight to a death or prune state, so trimming may not give a bound."
+            findings.add(program.moves[rank].at, message, Severity.SERIOUS)

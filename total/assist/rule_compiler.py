@@ -1,0 +1,138 @@
+"""Compiles the rule section, unrolling each FOR."""
+
+from collections.abc import Iterator
+
+from total.assist import operations, syntax
+from total.assist.expressions import Compiler
+from total.assist.findings import Findings
+from total.assist.rules import Check, IndexedStore, Move, RuleSet, Store
+from total.assist.space import Field
+from total.assist.state_vectors import Shape, match_vector, storable
+from total.assist.syntax import Element, Enclosed, Name, SourceError
+from total.assist.values import Value, constant
+from total.diagnostics import Severity
+from total.markov.formula import slot_keys
+
+MOST_RULES = 200_000
+
+
+class RuleCompiler:
+    def __init__(self, compiler: Compiler, findings: Findings, shape: Shape, scalars: dict[str, Field]) -> None:
+        self._compiler = compiler
+        self._scope = compiler.scope
+        self._findings = findings
+        self._shape = shape
+        self._scalars = scalars
+        self._unrolled = 0
+        self.moves: list[Move] = []
+        self.tests: dict[str, list[int]] = {"ASSERT": [], "DEATHIF": [], "PRUNEIF": []}
+        """Where the statements of each kind are, in order."""
+        self.transition_places: list[int] = []
+
+    def add(self, rule: syntax.Rule, rules: RuleSet) -> None:
+        for statement in _leaves([rule]):
+            if isinstance(statement, syntax.Test):
+                self.tests[statement.keyword].append(statement.at)
+            else:
+                self.transition_places.append(statement.at)
+        self._add_all([rule], rules)
+
+    def _add_all(self, statements: list[syntax.Statement], rules: RuleSet) -> RuleSet:
+        for statement in statements:
+            with self._findings.collecting(statement.at):
+                self._add_one(statement, rules)
+        return rules
+
+    def _add_one(self, statement: syntax.Statement, rules: RuleSet) -> None:
+        self._unrolled += 1
+        match statement:
+            case syntax.Test(at, keyword, condition):
+                check = Check(self.tests[keyword].index(at), self._compiler.condition(condition))
+                rules.checks[keyword].append(check)
+            case syntax.Transition():
+                self.moves.append(self._move(statement))
+                rules.moves.append(self.moves[-1])
+            case syntax.If():
+                then = self._add_all(statement.then, RuleSet())
+                otherwise = self._add_all(statement.otherwise, RuleSet())
+                rules.add_branch(self._compiler.condition(statement.condition), then, otherwise)
+            case syntax.For():
+                self._unroll(statement, rules)
+            case syntax.CommandOption():
+                pass
+            case _:
+                raise SourceError(statement.at, "Only rules can stand inside IF and FOR. Move this before them.")
+
+    def _unroll(self, loop: syntax.For, rules: RuleSet) -> None:
+        if loop.is_old_form:
+            message = "This is the old form of FOR. It counts from the first value to the second, as [a..b] does."
+            self._findings.add(loop.at, message, Severity.MINOR)
+        key = self._scope.key(loop.index)
+        for span in loop.spans:
+            first = self._compiler.whole(span.low)
+            last = self._compiler.whole(span.high) if span.high else first
+            # A range that depends on the state is unrolled over all that it could be, under a guard.
+            indices = range(int(first.low), int(last.high) + 1)
+            for remaining, index in zip(range(len(indices), 0, -1), indices, strict=True):
+                if self._unrolled + remaining > MOST_RULES:
+                    raise SourceError(loop.at, f"This FOR makes more than {MOST_RULES:,} rules. Narrow its range.")
+                self._scope.define(loop.index, constant(index))
+                body = self._add_all(loop.body, RuleSet())
+                del self._scope.names[key]
+                rules.add_branch(_between(first, index, last), body, RuleSet())
+        if loop.body and not any(
+            name == key and loop.index.at < at < (loop.end_at or 0) for at, (name, _) in self._scope.mentions.items()
+        ):
+            message = f"Nothing in this FOR uses {loop.index.text}, so its rules are only repeated."
+            self._findings.add(loop.at, message, Severity.WARNING)
+
+    def _move(self, transition: syntax.Transition) -> Move:
+        stores: list[Store | IndexedStore]
+        if isinstance(transition.destination, Enclosed):
+            pairs = match_vector(self._compiler, self._shape, transition.destination)
+            stores = [self._store(field, node) for field, node in pairs if node]
+        else:
+            stores = [self._assignment(assignment) for assignment in transition.destination]
+            fields = [store.field for store in stores if isinstance(store, Store)]
+            for twice in {field.name for field in fields if fields.count(field) > 1}:
+                message = f"This TRANTO assigns {twice} twice. Only the last value counts."
+                self._findings.add(transition.at, message, Severity.SERIOUS)
+        formulas = tuple(self._compiler.formula(self._compiler.number(part)) for part in transition.rate)
+        slots = {key: self._compiler.slots[key] for formula in formulas for key in slot_keys(formula)}
+        return Move(transition.at, stores, transition.kind, formulas, slots)
+
+    def _store(self, field: Field, node: syntax.Expression) -> Store:
+        return Store(field, storable(self._compiler.known(node), field, node.at))
+
+    def _assignment(self, assignment: syntax.Assignment) -> Store | IndexedStore:
+        target, node = assignment.target, assignment.value
+        name = target if isinstance(target, Name) else target.array
+        self._scope.mention(name, "SET")
+        if isinstance(target, Element):
+            array = self._compiler.array(name)
+            if array.fields:
+                position = self._compiler.position(array, self._compiler.indices(array, target), target.at)
+                if position.constant is not None:
+                    return self._store(array.fields[int(position.constant)], node)
+                value = self._compiler.known(node)
+                return IndexedStore(position, [Store(f, storable(value, f, node.at)) for f in array.fields])
+        elif field := self._scalars.get(self._scope.key(name)):
+            return self._store(field, node)
+        else:
+            self._compiler.known(name)
+        raise SourceError(name.at, f"{name.text} is not a state variable, so TRANTO cannot change it.")
+
+
+def _between(first: Value, index: int, last: Value) -> Value:
+    is_past_first = operations.compare("<=", first, constant(index))
+    return operations.connect("AND", is_past_first, operations.compare(">=", last, constant(index)))
+
+
+def _leaves(statements: list[syntax.Statement]) -> Iterator[syntax.Test | syntax.Transition]:
+    for statement in statements:
+        if isinstance(statement, syntax.If):
+            yield from _leaves(statement.then + statement.otherwise)
+        elif isinstance(statement, syntax.For):
+            yield from _leaves(statement.body)
+        elif isinstance(statement, syntax.Test | syntax.Transition):
+            yield statement

@@ -1,0 +1,137 @@
+"""`total check`, `total solve` and `total export`."""
+
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from rich.console import Console
+
+from total import __version__
+from total.analysis.documents import Document, open_document
+from total.analysis.sweeps import Sweep, solve_sweep
+from total.cli.outcomes import NOT_PROVED, exit_statuses, monitored, print_problems
+from total.diagnostics import counted, refusal
+from total.progress import DEFAULT_MAX_STATES
+from total.report.data import result_csv, result_json
+from total.report.numbers import upper_text
+from total.report.terminal import printable, result_view
+
+app = typer.Typer(
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    subcommand_metavar="[FILE | COMMAND [ARGS]...]",
+    context_settings={"help_option_names": ["-h", "--help"]},
+    epilog="Exit status: 0 done, 1 --require not proved, 2 bad input, 3 a limit reached.",
+)
+
+
+class Method(StrEnum):
+    TIGHT = "tight"
+
+
+File = Annotated[Path, typer.Argument(metavar="FILE", help="A spec (.toml).", readable=False)]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="Override a parameter, or a cell as ROW.column. Repeatable."),
+]
+MaxStates = Annotated[int, typer.Option(min=1, metavar="N", help="Stop with status 3 past this many states.")]
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"total {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def total(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Bounds on the failure probability of fault-tolerant computers.
+
+    With no command, `total` opens the terminal UI, and `total FILE` opens that file in it.
+    """
+
+
+def _load(file: Path, settings: list[str] | None) -> Document:
+    pairs = {}
+    for setting in settings or ():
+        # A row's name may hold "=", and so may a value, inside the braces of { mean = ..., sd = ... }.
+        name, equals, _ = setting.partition("{")[0].rpartition("=")
+        if not (name.strip() and equals):
+            raise refusal(f'--set takes NAME=VALUE, not "{setting}".')
+        pairs[name.strip()] = setting[len(name) + 1 :]
+    return open_document(file).with_settings(pairs)
+
+
+@app.command()
+def check(file: File, settings: Settings = None, max_states: MaxStates = DEFAULT_MAX_STATES) -> None:
+    """List every problem, without solving."""
+    with exit_statuses(str(file)):
+        with monitored(max_states) as monitor:
+            warnings = _load(file, settings).check(monitor)
+        print_problems(warnings, str(file))
+        print(f"{printable(str(file))}: no errors" + (f", {counted(len(warnings), 'warning')}" if warnings else ""))
+
+
+@app.command()
+def solve(
+    file: File,
+    method: Annotated[Method, typer.Option(case_sensitive=False, help="How to solve.")] = Method.TIGHT,
+    time: Annotated[str | None, typer.Option(metavar="T", help="Mission time, such as 10 or '90 min'.")] = None,
+    settings: Settings = None,
+    vary: Annotated[
+        str | None, typer.Option(metavar="NAME=FROM:TO:POINTS[:log]", help="Solve at several values of one name.")
+    ] = None,
+    require: Annotated[
+        float | None, typer.Option(metavar="P", help="Exit with status 1 unless every upper bound is at most P.")
+    ] = None,
+    json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    csv: Annotated[bool, typer.Option("--csv", help="Print CSV.")] = False,
+    max_states: MaxStates = DEFAULT_MAX_STATES,
+) -> None:
+    """Print bounds on the probability of failure, and its causes."""
+    with exit_statuses(str(file)):
+        if json and csv:
+            raise refusal("Choose --json or --csv, not both.")
+        if require is not None and not 0 <= require <= 1:
+            raise refusal(f"--require takes a probability from 0 to 1, not {require}.")
+        document = _load(file, settings)
+        if time is not None:
+            document = document.with_time(time)
+        with monitored(max_states) as monitor:
+            result = solve_sweep(document, Sweep.parse(vary), monitor) if vary else document.solve(monitor)
+        print_problems(result.problems, str(file))
+        if json or csv:
+            sys.stdout.write(result_json(result) if json else result_csv(result))
+            print(*result.notes, sep="\n", end="\n" * bool(result.notes), file=sys.stderr)
+        else:
+            Console(highlight=False).print(result_view(result))
+        worst = max(point.upper for run in result.runs for point in run.points)
+        if require is not None and worst > require:
+            print(f"Not proved: the upper bound {upper_text(worst)} is above {require:g}.", file=sys.stderr)
+            raise typer.Exit(NOT_PROVED)
+
+
+@app.command()
+def export(
+    file: File,
+    output: Annotated[
+        Path, typer.Option("-o", "--output", metavar="OUT", readable=False, help="A name ending in .ast, .mod or .toml.")
+    ],
+    settings: Settings = None,
+    max_states: MaxStates = DEFAULT_MAX_STATES,
+) -> None:
+    """Write the system as an ASSIST (.ast) or SURE (.mod) model."""
+    with exit_statuses(str(file)):
+        document = _load(file, settings)
+        if output.exists() and output.samefile(file):
+            raise refusal("The export would replace its own input. Choose another name.")
+        with monitored(max_states) as monitor:
+            warnings = document.export(output, monitor)
+        print_problems(warnings, str(file))

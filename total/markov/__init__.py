@@ -1,0 +1,1 @@
+"""Semi-Markov models as arrays, with their rates kept as formulas."""

@@ -1,0 +1,147 @@
+"""Arithmetic on named constants: evaluated when a model is solved, printed when it is exported."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from total.markov.arithmetic import FUNCTIONS, OPERATORS
+
+
+@dataclass(frozen=True, slots=True)
+class Literal:
+    text: str
+    value: float
+
+
+@dataclass(frozen=True, slots=True)
+class Slot:
+    """A number that differs between the rates of one rule, such as a state variable."""
+
+    key: int
+
+
+@dataclass(frozen=True, slots=True)
+class Symbol:
+    """A constant. Slots in its name choose among several: ("RATE_", slot) is RATE_1, RATE_2 and so on."""
+
+    parts: tuple[str | Slot, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Operation:
+    """An infix operator, a function, "neg" for a minus sign, or "()" for the author's parentheses."""
+
+    operator: str
+    operands: tuple["Formula", ...]
+
+
+Formula = Literal | Slot | Symbol | Operation
+SlotValues = Mapping[int, np.ndarray]
+
+_INFIX_PRECEDENCE = {"+": 1, "-": 1, "*": 2, "/": 2, "**": 4}
+_SIGN_PRECEDENCE = 0
+_ATOM_PRECEDENCE = 5
+
+
+class UndefinedSymbolError(Exception):
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self.name = name
+
+
+def literal(value: float) -> Formula:
+    return Operation("neg", (literal(-value),)) if value < 0 else Literal(number_text(value), float(value))
+
+
+def number_text(value: float) -> str:
+    return str(int(value)) if abs(value) < 1e15 and value == int(value) else repr(float(value)).upper()
+
+
+def slot_keys(formula: Formula) -> Iterator[int]:
+    if isinstance(formula, Slot):
+        yield formula.key
+    elif isinstance(formula, Symbol):
+        yield from (part.key for part in formula.parts if isinstance(part, Slot))
+    elif isinstance(formula, Operation):
+        for operand in formula.operands:
+            yield from slot_keys(operand)
+
+
+def has_symbols(formula: Formula) -> bool:
+    if isinstance(formula, Operation):
+        return any(map(has_symbols, formula.operands))
+    return isinstance(formula, Symbol)
+
+
+def evaluate(formula: Formula, constants: Mapping[str, float], slots: SlotValues) -> Any:
+    """Return a float, or an array with an element for each row of the slots."""
+
+    def value_of(part: Formula) -> Any:
+        if isinstance(part, Literal):
+            return part.value
+        if isinstance(part, Slot):
+            return slots[part.key].astype(float)
+        if isinstance(part, Symbol):
+            return _look_up(part, constants, slots)
+        match part:
+            case Operation("()", (inner,)):
+                return value_of(inner)
+            case Operation("neg", (inner,)):
+                return -value_of(inner)
+            case Operation("**", (Operation("()", (Operation("+", (Literal(_, 1), x)),)), y)):
+                # Forming 1 + x would lose the digits of a small x, and a large y would expose that.
+                small, power = value_of(x), value_of(y)
+                near_one = np.exp(power * np.log1p(small))
+                return np.where(np.abs(small) < 0.5, near_one, np.float_power(1 + small, power))
+        function = OPERATORS.get(part.operator) or FUNCTIONS[part.operator][1]
+        return function(*map(value_of, part.operands))
+
+    with np.errstate(all="ignore"):
+        return value_of(formula)
+
+
+def _look_up(symbol: Symbol, constants: Mapping[str, float], slots: SlotValues) -> Any:
+    template, keys = _symbol_template(symbol, {}), list(slot_keys(symbol))
+    try:
+        if not keys:
+            return constants[template.upper()]
+        rows = zip(*(slots[key].tolist() for key in keys), strict=True)
+        return np.array([constants[template.format(*row).upper()] for row in rows])
+    except KeyError as error:
+        raise UndefinedSymbolError(error.args[0]) from None
+
+
+def _symbol_template(symbol: Symbol, positions: Mapping[int, int]) -> str:
+    return "".join(
+        part if isinstance(part, str) else f"{{{positions.get(part.key, '')}}}" for part in symbol.parts
+    )
+
+
+def format_template(formula: Formula, positions: Mapping[int, int]) -> str:
+    """Return the formula in the SURE language, with a `str.format` field for each slot."""
+
+    def text_of(part: Formula, least_precedence: int = 0) -> str:
+        text, precedence = ranked(part)
+        return text if precedence >= least_precedence else f"({text})"
+
+    def ranked(part: Formula) -> tuple[str, int]:
+        if isinstance(part, Literal):
+            return part.text, _ATOM_PRECEDENCE
+        if isinstance(part, Slot):
+            return f"{{{positions[part.key]}}}", _ATOM_PRECEDENCE
+        if isinstance(part, Symbol):
+            return _symbol_template(part, positions), _ATOM_PRECEDENCE
+        operator, operands = part.operator, part.operands
+        if operator == "neg":
+            # ASSIST and SURE rank the sign differently, so parentheses always settle it.
+            return "-" + text_of(operands[0], _ATOM_PRECEDENCE), _SIGN_PRECEDENCE
+        if operator not in _INFIX_PRECEDENCE:
+            name = "" if operator == "()" else operator
+            return f"{name}({','.join(text_of(operand) for operand in operands)})", _ATOM_PRECEDENCE
+        precedence = _INFIX_PRECEDENCE[operator]
+        left = text_of(operands[0], precedence + (operator == "**"))
+        return left + operator + text_of(operands[1], precedence + 1), precedence
+
+    return text_of(formula)

@@ -1,0 +1,103 @@
+"""A semi-Markov model: its transitions as arrays, and its distinct rates as formulas."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from enum import IntEnum
+from functools import cached_property
+
+import numpy as np
+
+from total.diagnostics import TextPlace
+from total.markov.formula import Formula, evaluate, format_template, number_text
+
+LIVE = -1
+
+
+class Kind(IntEnum):
+    SLOW = 0
+    FAST = 1
+    GENERAL = 2
+
+
+@dataclass(frozen=True)
+class RateFamily:
+    """The distinct rates that one rule gives: a formula, and a row of slot values for each rate.
+
+    A general transition has formulas for its mean, its deviation and perhaps its probability.
+    """
+
+    kind: Kind
+    formulas: tuple[Formula, ...]
+    place: TextPlace | None = None
+    slots: Mapping[int, np.ndarray] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return max(map(len, self.slots.values()), default=1)
+
+    def values(self, constants: Mapping[str, float]) -> np.ndarray:
+        """Return a row for each rate: the rate or mean, the deviation, and the probability."""
+        table = np.tile([0.0, 0.0, 1.0], (len(self), 1))
+        for column, formula in enumerate(self.formulas):
+            table[:, column] = evaluate(formula, constants, self.slots)
+        return table
+
+    def texts(self) -> Iterator[str]:
+        """Yield each rate in the SURE language."""
+        positions = {key: position for position, key in enumerate(self.slots)}
+        body = ",".join(format_template(formula, positions) for formula in self.formulas)
+        template = {Kind.SLOW: body, Kind.FAST: f"FAST {body}", Kind.GENERAL: f"<{body}>"}[self.kind]
+        columns = [
+            [number_text(x) if x >= 0 else f"({number_text(x)})" for x in values.tolist()]
+            for values in self.slots.values()
+        ]
+        for row in zip(*columns, strict=True) if columns else [()]:
+            yield template.format(*row)
+
+
+@dataclass(frozen=True)
+class Cause:
+    """One way to fail. A pruned one only might have led to failure, so it counts toward upper bounds."""
+
+    label: str
+    pruned: bool = False
+
+
+@dataclass(frozen=True)
+class Model:
+    """States are counted from 0. Those of state i's transitions run from offsets[i] to offsets[i + 1]."""
+
+    offsets: np.ndarray
+    destinations: np.ndarray
+    rate_ids: np.ndarray
+    """For each transition, an index into the rates of all the families laid end to end."""
+    families: tuple[RateFamily, ...]
+    start: int
+    causes: tuple[Cause, ...]
+    cause_of: np.ndarray
+    """For each state, an index into `causes`, or LIVE."""
+    describe_state: Callable[[int], str]
+
+    @property
+    def state_count(self) -> int:
+        return len(self.offsets) - 1
+
+    @property
+    def transition_count(self) -> int:
+        return len(self.destinations)
+
+    @cached_property
+    def family_of_rate(self) -> np.ndarray:
+        return np.repeat(np.arange(len(self.families)), [len(family) for family in self.families])
+
+    @cached_property
+    def kind_of_rate(self) -> np.ndarray:
+        return np.array([family.kind for family in self.families], np.int8)[self.family_of_rate]
+
+    def sources(self) -> np.ndarray:
+        return np.repeat(np.arange(self.state_count, dtype=np.int32), np.diff(self.offsets))
+
+    def source_of(self, transition: int) -> int:
+        return int(np.searchsorted(self.offsets, transition, side="right")) - 1
+
+    def place_of(self, transition: int) -> TextPlace | None:
+        return self.families[int(self.family_of_rate[self.rate_ids[transition]])].place

@@ -1,0 +1,1 @@
+"""Results and problems, for screens and for other programs."""

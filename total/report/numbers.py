@@ -1,0 +1,63 @@
+"""Bounds in print. They are rounded outward, so that the printed ones hold too."""
+
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+
+from total.diagnostics import counted
+from total.results import CauseBounds, Point, Result, Run
+from total.tables.quantities import number_words, time_words
+
+DIGITS = 6
+
+
+def _rounded(value: float, rounding: str, digits: int) -> str:
+    if value in (0, 1):
+        return str(int(value))
+    return f"{Context(prec=digits, rounding=rounding).create_decimal(value):.{digits - 1}e}".replace("e+", "e")
+
+
+def lower_text(value: float, digits: int = DIGITS) -> str:
+    return _rounded(value, ROUND_FLOOR, digits)
+
+
+def upper_text(value: float, digits: int = DIGITS) -> str:
+    return _rounded(value, ROUND_CEILING, digits)
+
+
+def ranked_causes(point: Point) -> list[tuple[CauseBounds, float]]:
+    """The causes, largest first, each with its share of the midpoints."""
+    whole = sum(cause.lower + cause.upper for cause in point.causes) or 1
+    shares = [(cause, (cause.lower + cause.upper) / whole) for cause in point.causes]
+    return sorted(shares, key=lambda pair: -pair[1])
+
+
+def share_text(share: float) -> str:
+    if 0 < share < 0.001 or 0.999 < share < 1:
+        return "<0.1%" if share < 0.5 else ">99.9%"
+    return f"{100 * share:.1f}%"
+
+
+def size_text(run: Run) -> str:
+    return f"{counted(run.states, 'state')}, {counted(run.transitions, 'transition')}"
+
+
+def mission_text(result: Result, point: Point) -> str:
+    if not result.time_unit:
+        return f"by time {point.time:g}"
+    return f"in {time_words(point.time)}"
+
+
+def verdict_text(point: Point, target: float) -> str:
+    """One of met, missed or undecided, with the margin."""
+    verdict = point.verdict(target)
+    if verdict == "undecided":
+        return "undecided: it lies between the bounds"
+    larger, smaller = (target, point.upper) if verdict == "met" else (point.lower, target)
+    if not smaller or larger / smaller < 1.01 or larger / smaller > 1e300:
+        return verdict
+    # Rounded down, so that the margin claimed is never more than the one proved.
+    factor = number_words(float(_rounded(larger / smaller, ROUND_FLOOR, 3)))
+    return f"met with a margin of {factor}×" if verdict == "met" else f"missed by {factor}×"
+
+
+def target_text(target: float) -> str:
+    return next((text for text in [number_words(target)] if float(text) == target), repr(target))

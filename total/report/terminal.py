@@ -1,0 +1,93 @@
+"""Results and problems as Rich text and tables. Users' words go in as Text, never as markup."""
+
+from rich import box
+from rich.console import Group, RenderableType
+from rich.table import Table
+from rich.text import Text
+
+from total.diagnostics import Problem, TextPlace
+from total.report.numbers import (
+    lower_text,
+    mission_text,
+    ranked_causes,
+    share_text,
+    size_text,
+    target_text,
+    upper_text,
+    verdict_text,
+)
+from total.results import Point, Result, Run
+
+VERDICT_STYLES = {"met": "green", "missed": "red", "undecided": "yellow"}
+_EXCERPT_WIDTH = 100
+
+
+def printable(text: str) -> str:
+    """Keep control characters in a user's text from driving the terminal."""
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
+def _table(first: str, *others: str) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    table.add_column(Text(printable(first)), overflow="fold")
+    for heading in others:
+        table.add_column(heading, justify="right", no_wrap=True)
+    return table
+
+
+def causes_table(point: Point, bar_width: int = 0) -> Table:
+    table = _table("Cause of failure", "Lower", "Upper", "Share", *[""] * bool(bar_width))
+    for cause, share in ranked_causes(point):
+        bar = [Text(_bar(share, bar_width), justify="left")] if bar_width else []
+        label = Text(printable(cause.label) + " (pruned)" * cause.pruned)
+        table.add_row(label, lower_text(cause.lower), upper_text(cause.upper), share_text(share), *bar)
+    return table
+
+
+def _bar(share: float, width: int) -> str:
+    full, eighths = divmod(round(share * width * 8), 8)
+    return ("█" * full + " ▏▎▍▌▋▊▉"[eighths])[:width].ljust(width)
+
+
+def sweep_table(run: Run, target: float | None) -> Table:
+    table = _table(run.variable or "", "Lower", "Upper", *["Target"] * (target is not None))
+    for point in run.points:
+        verdict = [] if target is None else [Text(word := point.verdict(target), VERDICT_STYLES[word])]
+        table.add_row(f"{point.value:.12g}", lower_text(point.lower), upper_text(point.upper), *verdict)
+    return table
+
+
+def result_view(result: Result) -> RenderableType:
+    parts: list[RenderableType] = [Text(printable(result.title), "bold")] if result.title else []
+    for number, run in enumerate(result.runs, 1):
+        point = run.points[0]
+        parts += [Text(f"Run {number}", "bold")] if len(result.runs) > 1 else []
+        parts += [Text(f"{size_text(run)}; method {run.method}", "dim"), ""]
+        if run.variable:
+            same_time = all(other.time == point.time for other in run.points)
+            parts += [f"Probability of failure {mission_text(result, point) if same_time else ''}", ""]
+            parts += [sweep_table(run, result.target), ""]
+            continue
+        bounds = f"{lower_text(point.lower)} to {upper_text(point.upper)}"
+        parts.append(Text.assemble(f"Probability of failure {mission_text(result, point)}: ", (bounds, "bold")))
+        if result.target is not None:
+            verdict = (verdict_text(point, result.target), VERDICT_STYLES[point.verdict(result.target)])
+            parts.append(Text.assemble(f"Target {target_text(result.target)}: ", verdict))
+        parts += ["", causes_table(point), ""]
+    parts += [Text(note) for note in result.notes]
+    return Group(*(parts if result.notes else parts[:-1]))
+
+
+def problem_view(problem: Problem, file: str = "") -> Text:
+    word, style = ("error", "bold red") if problem.is_error else ("warning", "bold yellow")
+    place = problem.place
+    where = ": ".join(str(part) for part in (file, place) if part)
+    text = Text.assemble(printable(where and f"{where}: "), (word, style), ": ", printable(problem.message))
+    return text.append(excerpt(place)) if isinstance(place, TextPlace) else text
+
+
+def excerpt(place: TextPlace) -> str:
+    """The line of a problem with a caret under it, after a line break."""
+    line, column = printable(place.excerpt), place.column - 1
+    start = max(0, column - _EXCERPT_WIDTH // 2) if len(line) > _EXCERPT_WIDTH else 0
+    return f"\n    {line[start : start + _EXCERPT_WIDTH].rstrip()}\n    {' ' * (column - start)}^"

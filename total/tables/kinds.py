@@ -1,0 +1,242 @@
+"""The kinds of value that a column can hold: how each is typed, read, and said back in words."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from total.diagnostics import listing, suggestion
+from total.tables.cells import Cell, cell_text, names_cell, numeric_cell, recovery_cell
+from total.tables.quantities import (
+    PLAIN,
+    RATE,
+    TIME,
+    Parameters,
+    Quantity,
+    number_words,
+    quantity_of,
+    time_words,
+)
+
+LARGEST_COUNT = 32_767
+
+
+@dataclass(frozen=True)
+class GeneralRecovery:
+    """Any distribution of time with this mean and standard deviation, in hours."""
+
+    mean: float
+    sd: float
+
+
+class Kind(ABC):
+    unit = ""
+    is_numeric = False
+
+    @abstractmethod
+    def read(self, cell: Cell, parameters: Parameters) -> Any:
+        """Return the cell's value, or raise ValueError with words for the user."""
+
+    def typed(self, text: str) -> Cell:
+        return numeric_cell(text) if self.is_numeric else text.strip()
+
+    def words(self, value: Any) -> str:
+        return ""
+
+
+def _quantity(cell: Cell, parameters: Parameters) -> Quantity:
+    if not isinstance(cell, str):
+        raise ValueError(f'A number is needed here, not {cell_text(cell) or "an empty list"}.')
+    if cell == "":
+        raise ValueError("A number is needed here.")
+    quantity = quantity_of(str(cell), parameters)
+    if abs(quantity.dimension) > 1:
+        raise ValueError("The units do not work out to a time, a rate or a plain number.")
+    return quantity
+
+
+def _plain(cell: Cell, parameters: Parameters) -> Decimal:
+    quantity = _quantity(cell, parameters)
+    if quantity.dimension != PLAIN:
+        raise ValueError("This is a plain number, so it takes no unit of time or rate.")
+    return quantity.value
+
+
+def _rate_words(rate: float) -> str:
+    return f"{number_words(rate)}/h, mean {time_words(1 / rate)}" if rate else "never"
+
+
+class Text(Kind):
+    def read(self, cell: Cell, parameters: Parameters) -> str:
+        if not isinstance(cell, str):
+            raise ValueError("Text is needed here. Put it in quotes.")
+        return str(cell)
+
+
+class Name(Text):
+    def read(self, cell: Cell, parameters: Parameters) -> str:
+        if not (name := super().read(cell, parameters)).strip():
+            raise ValueError("A name is needed here.")
+        return name
+
+
+@dataclass(frozen=True)
+class Reference(Name):
+    table: str
+
+
+@dataclass(frozen=True)
+class References(Kind):
+    table: str
+
+    def read(self, cell: Cell, parameters: Parameters) -> tuple[str, ...]:
+        names = tuple(Name().read(name, parameters) for name in (cell if isinstance(cell, list) else [cell]))
+        if twice := [name for name in names if names.count(name) > 1]:
+            raise ValueError(f'"{twice[0]}" is listed twice. List it once.')
+        return names
+
+    def typed(self, text: str) -> Cell:
+        return names_cell(text)
+
+
+@dataclass(frozen=True)
+class Choice(Kind):
+    meanings: dict[str, str]
+
+    def read(self, cell: Cell, parameters: Parameters) -> str:
+        text = cell_text(cell)
+        if (choice := text.strip().lower()) not in self.meanings or not isinstance(cell, str):
+            raise ValueError(f'Choose {listing(self.meanings)}, not "{text}".{suggestion(text, self.meanings)}')
+        return choice
+
+    def words(self, value: str) -> str:
+        return self.meanings[value]
+
+
+class Value(Kind):
+    """A parameter's: a time, a rate or a plain number."""
+
+    is_numeric = True
+
+    def read(self, cell: Cell, parameters: Parameters) -> Quantity:
+        return _quantity(cell, parameters)
+
+    def words(self, value: Quantity) -> str:
+        number = float(value.value)
+        if value.dimension == PLAIN or number < 0:
+            return number_words(number)
+        return _rate_words(number) if value.dimension == RATE else Time().words(number)
+
+
+class Rate(Kind):
+    unit = "per h"
+    is_numeric = True
+
+    def read(self, cell: Cell, parameters: Parameters) -> Any:
+        quantity = _quantity(cell, parameters)
+        if quantity.value < 0:
+            raise ValueError("A rate or its mean time cannot be negative.")
+        if quantity.dimension != TIME:
+            return abs(float(quantity.value))
+        if not quantity.value:
+            raise ValueError("A mean time must be above 0.")
+        return float(1 / quantity.value)
+
+    def words(self, value: Any) -> str:
+        return _rate_words(value)
+
+
+@dataclass(frozen=True)
+class Time(Kind):
+    may_be_zero: bool = False
+    unit = "h"
+    is_numeric = True
+
+    def read(self, cell: Cell, parameters: Parameters) -> float:
+        quantity = _quantity(cell, parameters)
+        if quantity.dimension == RATE:
+            raise ValueError("A time is needed here, not a rate: for example 10, 90 min or 15 y.")
+        if quantity.value < 0 or not (quantity.value or self.may_be_zero):
+            raise ValueError("This time cannot be negative." if self.may_be_zero else "This time must be above 0.")
+        return abs(float(quantity.value))
+
+    def words(self, value: float) -> str:
+        return " = ".join(dict.fromkeys([time_words(value), f"{number_words(value)} h"]))
+
+
+class Recovery(Rate):
+    def read(self, cell: Cell, parameters: Parameters) -> float | GeneralRecovery:
+        if not isinstance(cell, dict):
+            if not (rate := float(super().read(cell, parameters))):
+                raise ValueError("A recovery's rate must be above 0.")
+            return rate
+        moments = {key.lower(): value for key, value in cell.items()}
+        if sorted(map(str.lower, cell)) != ["mean", "sd"]:
+            raise ValueError('Give a mean and an sd, and nothing else: { mean = "1 s", sd = "0.5 s" }.')
+        times = []
+        for key in ("mean", "sd"):
+            try:
+                times.append(Time(may_be_zero=key == "sd").read(moments[key], parameters))
+            except ValueError as error:
+                raise ValueError(f"{key}: {error}") from None
+        return GeneralRecovery(*times)
+
+    def typed(self, text: str) -> Cell:
+        return recovery_cell(text)
+
+    def words(self, value: float | GeneralRecovery) -> str:
+        if isinstance(value, GeneralRecovery):
+            return f"any law: mean {time_words(value.mean)}, sd {time_words(value.sd)}"
+        return _rate_words(value)
+
+
+class Share(Kind):
+    unit = "0 to 1"
+    is_numeric = True
+
+    def read(self, cell: Cell, parameters: Parameters) -> Decimal:
+        if not 0 <= (value := _plain(cell, parameters)) <= 1:
+            percent = f" For a percentage, write {cell}%." if 1 < value <= 100 else ""
+            raise ValueError(f"This must be from 0 to 1, not {cell_text(cell)}.{percent}")
+        return value.copy_abs()
+
+    def words(self, value: Decimal) -> str:
+        return f"{number_words(float(100 * value))}%"
+
+
+class Coverage(Share):
+    def words(self, value: Decimal) -> str:
+        return f"1 in {number_words(float(1 / (1 - value)))} fails" if value < 1 else "every recovery succeeds"
+
+
+class Target(Share):
+    def words(self, value: Decimal) -> str:
+        return f"1 in {number_words(float(1 / value))} missions" if value else "no failure at all"
+
+
+@dataclass(frozen=True)
+class Count(Kind):
+    least: int = 1
+    is_numeric = True
+
+    def read(self, cell: Cell, parameters: Parameters) -> Any:
+        value = _plain(cell, parameters)
+        if not self.least <= value <= LARGEST_COUNT or value != int(value):
+            wanted = f"a whole number from {self.least} to {LARGEST_COUNT:,}"
+            raise ValueError(f"This must be {wanted}, not {number_words(float(value))}.")
+        return int(value)
+
+
+class Need(Count):
+    """A count of good units, or None for a majority."""
+
+    def read(self, cell: Cell, parameters: Parameters) -> int | None:
+        text = cell_text(cell).strip()
+        if text.lower() == "majority" and isinstance(cell, str):
+            return None
+        if text.isalpha() and text not in parameters:
+            raise ValueError(f'Write "majority" or a number of good units, not "{text}".')
+        return int(super().read(cell, parameters))
+
+    def words(self, value: int | None) -> str:
+        return "fails when faulty ≥ good" if value is None else f"fails when good < {value}"

@@ -1,0 +1,45 @@
+"""Applies NAME=VALUE settings to a spec: a parameter, a key of the system, or a cell as ROW.column."""
+
+from collections.abc import Mapping
+
+from total.diagnostics import refusal, suggestion
+from total.tables.cells import numeric_cell
+from total.tables.schema import ROW_TABLES, TABLES
+from total.tables.spec import Spec
+
+Address = tuple[str, int, str, str | None]
+"""A table, row and column, and perhaps the mean or sd within the cell."""
+
+
+def addresses(spec: Spec) -> dict[str, Address]:
+    found: dict[str, Address] = {}
+    for table in ROW_TABLES:
+        for row, entry in enumerate(spec.tables[table]):
+            for column in TABLES[table].columns:
+                found[f"{entry.name}.{column}"] = (table, row, column, None)
+                for part in entry.cells[column] if isinstance(entry.cells.get(column), dict) else ():
+                    found[f"{entry.name}.{column}.{part}"] = (table, row, column, part)
+    found |= {column: ("system", 0, column, None) for column in TABLES["system"].columns}
+    return found | {name: ("parameters", row, "value", None) for row, name in enumerate(spec.names("parameters"))}
+
+
+def overridden(spec: Spec, settings: Mapping[str, str]) -> Spec:
+    known, changes = addresses(spec), dict[tuple[str, int], dict[str, object]]()
+    for name, text in settings.items():
+        row_name, dot, column = name.rpartition(".")
+        address = known.get(name) or (known.get(f"{row_name}.{column.lower()}") if dot else None)
+        if address is None:
+            advice = suggestion(name, known) or " Name a parameter, or a cell as ROW.column."
+            raise refusal(f'"{name}" is no parameter or cell.{advice}')
+        table, row, column, part = address
+        cells = changes.setdefault((table, row), {})
+        if part:
+            whole = cells.get(column)
+            earlier = whole if isinstance(whole, dict) else spec.tables[table][row].cells[column]
+            cells[column] = {**earlier, part: numeric_cell(text)}
+        else:
+            cells[column] = TABLES[table].columns[column].kind.typed(text)
+    # Each row changes in one step, so that the order of the settings does not matter.
+    for (table, row), cells in changes.items():
+        spec = spec.edited(table, row, cells)
+    return spec

@@ -1,0 +1,50 @@
+"""Works out a spec's parameters, which may use one another in any order."""
+
+from collections.abc import Iterator, Mapping
+
+from total.tables import kinds
+from total.tables.quantities import Quantity, QuantityError
+from total.tables.spec import Spec
+
+
+class _CycleError(QuantityError):
+    def __init__(self, names: list[str]) -> None:
+        super().__init__(f"These parameters depend on each other: {' → '.join(names)}. Give one a number.")
+        self.names = names
+
+
+class ParameterValues(Mapping[str, Quantity | None]):
+    """Each parameter's value, or None if it has an error."""
+
+    def __init__(self, spec: Spec) -> None:
+        self._cells = {entry.name: entry.cells.get("value", "") for entry in reversed(spec.tables["parameters"])}
+        self._values: dict[str, Quantity | None] = {}
+        self._open: list[str] = []
+        self.cycles: dict[str, str] = {}
+        for name in self._cells:
+            self[name]
+
+    def __getitem__(self, name: str) -> Quantity | None:
+        if name in self._open:
+            raise _CycleError([*self._open[self._open.index(name) :], name])
+        if name not in self._values:
+            cell = self._cells[name]
+            self._open.append(name)
+            try:
+                self._values[name] = kinds.Value().read(cell, self)
+            except ValueError as error:
+                self._values[name] = None
+                if isinstance(error, _CycleError):
+                    self.cycles.update(dict.fromkeys(error.names, str(error)))
+            finally:
+                self._open.pop()
+        return self._values[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._cells
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._cells)
+
+    def __len__(self) -> int:
+        return len(self._cells)
