@@ -36,7 +36,7 @@ def solve_system(system: System, monitor: Monitor = SILENT) -> Result:
         with _in_terms_of_tables():
             generated = generate(translation.text, monitor=monitor)
             points.append((_solve(generated, translation, monitor), part.copies))
-        states, transitions = states + generated.model.state_count, transitions + generated.model.transition_count
+        states, transitions = (states + generated.model.state_count, transitions + generated.model.transition_count)
         assumptions |= {GAMMA_RACE} if _has_race(generated.model) else set()
         assumptions |= {ONE_AT_A_TIME} if translation.queues_recoveries else set()
     point = combined(points)

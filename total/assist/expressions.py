@@ -19,17 +19,7 @@ from total.assist.syntax import (
     SourceError,
     Wildcard,
 )
-from total.assist.values import (
-    LARGEST_WHOLE,
-    Array,
-    Type,
-    Value,
-    constant,
-    fixed,
-    require_type,
-    whole,
-    within,
-)
+from total.assist.values import LARGEST_WHOLE, Array, Type, Value, constant, fixed, require_type, whole, within
 from total.diagnostics import counted
 from total.markov.arithmetic import FUNCTIONS
 from total.markov.formula import Formula, Literal, Operation, Slot, Symbol, has_symbols, literal

@@ -87,7 +87,7 @@ def _causes(program: Program, numbering: Numbering, graph: Graph) -> tuple[tuple
 
 
 def _stuck_states(graph: Graph) -> np.ndarray:
-    return ((graph.degrees == 0) & (graph.death_of == LIVE)).nonzero()[0]
+    return ((graph.degrees == 0) & (graph.death_of == LIVE)).nonzero()[0]  # type: ignore[no-any-return]
 
 
 def _warn(program: Program, numbering: Numbering, graph: Graph, model: Model) -> None:

@@ -98,7 +98,7 @@ class _TransitionWriter:
             cells += [_rows(self._tags[self._tag_of[destinations]])]
         cells += [_rows(self._rates[model.rate_ids[transitions]])]
         matrix = np.hstack([np.broadcast_to(cell, (len(transitions), cell.shape[1])) for cell in cells])
-        return matrix[matrix != _PADDING].tobytes().decode()
+        return str(matrix[matrix != _PADDING].data, "ascii")
 
     def _arrivals(self, transitions: np.ndarray, states: np.ndarray) -> np.ndarray:
         """Apply the rules again, since the vectors of lumped destinations were not kept."""

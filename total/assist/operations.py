@@ -173,15 +173,15 @@ def choose(position: Value, options: Sequence[Value]) -> Value:
     if position.constant is not None:
         return options[int(position.constant)]
     kind = Type.REAL if any(option.type is Type.REAL for option in options) else options[0].type
-    dtype = {Type.BOOLEAN: np.bool_, Type.WHOLE: np.int64, Type.REAL: np.float64}[kind]
+    dtype: type = {Type.BOOLEAN: np.bool_, Type.WHOLE: np.int64, Type.REAL: np.float64}[kind]
     constants = [option.constant for option in options]
-    table = None if None in constants else np.array(constants, dtype)
+    table: np.ndarray | None = None if None in constants else np.array(constants, dtype)
 
     def compute(frame: Frame) -> Any:
         positions = position.compute(frame)
         if table is not None:
             return table[positions]
-        result = np.empty(frame.size, dtype)
+        result: np.ndarray = np.empty(frame.size, dtype)
         for chosen in np.unique(positions):
             rows = (positions == chosen).nonzero()[0]
             result[rows] = options[chosen].compute(frame.take(rows))

@@ -101,9 +101,10 @@ def _explain(error: UnexpectedInput, code: str, start: int, at: int) -> SourceEr
     before = code[start:at].rstrip()
     if not before:
         return SourceError(at, f"A statement cannot begin with {found}.")
-    if _WORD.fullmatch(first := before.strip()) and (advice := suggestion(first, _STATEMENT_WORDS)):
-        if first.upper() not in _STATEMENT_WORDS:
-            return SourceError(start + before.index(first), f'"{first}" does not begin a statement.{advice}')
+    first = before.split()[0]
+    could_be_misspelt = _WORD.fullmatch(before.strip()) and first.upper() not in _STATEMENT_WORDS
+    if could_be_misspelt and (advice := suggestion(first, _STATEMENT_WORDS)):
+        return SourceError(start + before.index(first), f'"{first}" does not begin a statement.{advice}')
     accepted = error.accepts or error.expected
     end_of_before = start + len(before)
     if "SEMICOLON" in accepted and (_is_end(error) or "\n" in code[end_of_before:at]):

@@ -94,9 +94,20 @@ class _ProgramCompiler:
         for rank, move in enumerate(moves):
             move.rank = rank
         return Program(
-            *(findings, self._scope, self._parsed.statements, self._options, self._preamble),
-            *(self._space.layout, self._shape, self._start, self._seen["START"], self._rules, moves),
-            *(rules.tests, rules.transition_places, self._compiler.passed_on),
+            findings,
+            self._scope,
+            self._parsed.statements,
+            self._options,
+            self._preamble,
+            self._space.layout,
+            self._shape,
+            self._start,
+            self._seen["START"],
+            self._rules,
+            moves,
+            rules.tests,
+            rules.transition_places,
+            self._compiler.passed_on,
         )
 
     def _compile(self, statement: syntax.Statement) -> None:

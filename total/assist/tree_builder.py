@@ -63,9 +63,7 @@ class TreeBuilder(Transformer[Token, list[syntax.Statement]]):
     def input(self, *questions: syntax.Question) -> syntax.Input:
         return syntax.Input(questions[0].at, list(questions))
 
-    def question(
-        self, before: Token | None, prompt: str | None, after: Token | None, name: Token
-    ) -> syntax.Question:
+    def question(self, before: Token | None, prompt: str | None, after: Token | None, name: Token) -> syntax.Question:
         return syntax.Question(_at(name), _name(name), prompt, bool(before or after))
 
     def prompt(self, text: Token) -> str:

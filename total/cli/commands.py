@@ -122,7 +122,8 @@ def solve(
 def export(
     file: File,
     output: Annotated[
-        Path, typer.Option("-o", "--output", metavar="OUT", readable=False, help="A name ending in .ast, .mod or .toml.")
+        Path,
+        typer.Option("-o", "--output", metavar="OUT", readable=False, help="A name ending in .ast, .mod or .toml."),
     ],
     settings: Settings = None,
     max_states: MaxStates = DEFAULT_MAX_STATES,

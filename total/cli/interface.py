@@ -30,7 +30,7 @@ def open_interface(name: str | None, commands: Sequence[str]) -> int:
     solver.start()
     try:
         from total.tui.app import TotalApp
-        from total.tui.opening import open_path
+        from total.tui.draft import open_path
 
         app = TotalApp(open_path(path) if path else None, solver)
         app.run()

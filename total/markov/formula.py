@@ -114,9 +114,7 @@ def _look_up(symbol: Symbol, constants: Mapping[str, float], slots: SlotValues) 
 
 
 def _symbol_template(symbol: Symbol, positions: Mapping[int, int]) -> str:
-    return "".join(
-        part if isinstance(part, str) else f"{{{positions.get(part.key, '')}}}" for part in symbol.parts
-    )
+    return "".join(part if isinstance(part, str) else f"{{{positions.get(part.key, '')}}}" for part in symbol.parts)
 
 
 def format_template(formula: Formula, positions: Mapping[int, int]) -> str:

@@ -91,7 +91,7 @@ class Model:
 
     @cached_property
     def kind_of_rate(self) -> np.ndarray:
-        return np.array([family.kind for family in self.families], np.int8)[self.family_of_rate]
+        return np.array([family.kind for family in self.families], np.int8)[self.family_of_rate]  # type: ignore[no-any-return]
 
     def sources(self) -> np.ndarray:
         return np.repeat(np.arange(self.state_count, dtype=np.int32), np.diff(self.offsets))

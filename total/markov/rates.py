@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from total.diagnostics import InputError, Problem, suggestion
+from total.diagnostics import InputError, Problem, TextPlace, suggestion
 from total.markov.formula import UndefinedSymbolError
 from total.markov.model import Kind, Model, RateFamily
 
@@ -13,7 +13,8 @@ PROBABILITY_TOLERANCE = 1e-10
 
 def evaluate_rates(model: Model, constants: Mapping[str, float]) -> np.ndarray:
     """Return a row for each distinct rate (see `RateFamily.values`), or refuse those that make no sense."""
-    tables, problems, first_rate = [np.empty((0, 3))], {}, 0
+    tables, first_rate = [np.empty((0, 3))], 0
+    problems: dict[TextPlace | None, Problem] = {}
     for family in model.families:
         try:
             tables.append(family.values(constants))

@@ -20,7 +20,7 @@ def invert(r: np.ndarray, leak: np.ndarray) -> np.ndarray:
     """
     size = leak.shape[-1]
     if size == 1:
-        return 1 / leak[..., None]
+        return 1 / leak[..., None]  # type: ignore[no-any-return]
     one, two = slice(size // 2), slice(size // 2, None)
     r12, r21 = r[..., one, two], r[..., two, one]
     n11 = invert(r[..., one, one], leak[..., one] + r12.sum(axis=-1))
@@ -69,7 +69,7 @@ class SparseSolver:
 
     def _net_inflow(self, y: np.ndarray) -> np.ndarray:
         if np.iscomplexobj(y):
-            return self._net_inflow(y.real) + 1j * self._net_inflow(y.imag)
+            return self._net_inflow(y.real) + 1j * self._net_inflow(y.imag)  # type: ignore[no-any-return]
         flows = self._r.data * y[self._tails]
         signed = np.concatenate([flows, -flows])
         # Adding and removing a large number splits each flow into a coarse part, which sums exactly, and a rest.

@@ -46,7 +46,7 @@ def _general_exits(
     starts, state = is_first.nonzero()[0], is_first.cumsum() - 1
 
     def total(values: np.ndarray) -> np.ndarray:
-        return np.add.reduceat(values, starts)  # type: ignore[no-any-return]
+        return np.add.reduceat(values, starts)
 
     ids = model.rate_ids[transitions]
     kinds = model.kind_of_rate[ids]

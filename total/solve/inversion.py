@@ -55,7 +55,7 @@ class Growth:
         margin = lines[:, None] - self._points
         exponents = np.where(margin >= 1, self._points - 2 * margin, np.inf)
         least = np.minimum((self._logs[..., None, :] + exponents).min(axis=-1), self._log_ceiling - 2 * lines)
-        return _exp(least) / -math.expm1(-2)
+        return _exp(least) / -math.expm1(-2)  # type: ignore[no-any-return]
 
     def expected_errors(self, function: int, noise: float) -> tuple[np.ndarray, np.ndarray]:
         """Return the lines that the points cover, and the error to expect on each for each cause."""

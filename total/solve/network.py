@@ -5,6 +5,7 @@ weights and its leak, plus s where the clock runs.
 """
 
 import itertools
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -138,7 +139,7 @@ class Solver:
         """An estimate of the relative error of the solutions so far."""
         refined = (solver.error for solvers in self._factored.values() for solver in solvers)
         steps = self._network.plan.depth * max(1, self.sweeps)
-        return 2 * _EPSILON * (16 + steps) ** 0.5 + self._unfinished + max(refined, default=0)
+        return 2 * _EPSILON * math.sqrt(16 + steps) + self._unfinished + max(refined, default=0)
 
     def solve(self, block: np.ndarray, tolerance: float, least_sweeps: int = 0) -> np.ndarray:
         """Overwrite the right-hand sides with the solutions. The first point must be the slowest to converge."""

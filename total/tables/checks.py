@@ -101,7 +101,7 @@ class _Reviewer:
             elif error["type"] == "extra_forbidden":
                 known = [*definition.columns, *([*TABLES][1:] if table == "system" else [])]
                 advice = suggestion(column, known) or f" The known ones are {listing(known, 'and')}."
-                message = f'There is no such {"key" if table == "system" else "column"}.{advice}'
+                message = f"There is no such {'key' if table == 'system' else 'column'}.{advice}"
             else:
                 cycle = self._parameters.cycles.get(entry.name) if table == "parameters" else None
                 message = cycle or str(error["ctx"]["error"])
@@ -186,7 +186,8 @@ class _Reviewer:
 
 
 def _reading_order(problem: Problem) -> tuple[int, int, int]:
-    assert isinstance(place := problem.place, CellPlace)
+    place = problem.place
+    assert isinstance(place, CellPlace)
     columns = list(TABLES[place.table].columns)
     column = columns.index(place.column) if place.column in columns else -1
     return list(TABLES).index(place.table), place.row or 0, column

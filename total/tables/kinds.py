@@ -7,16 +7,7 @@ from typing import Any
 
 from total.diagnostics import listing, suggestion
 from total.tables.cells import Cell, cell_text, names_cell, numeric_cell, recovery_cell
-from total.tables.quantities import (
-    PLAIN,
-    RATE,
-    TIME,
-    Parameters,
-    Quantity,
-    number_words,
-    quantity_of,
-    time_words,
-)
+from total.tables.quantities import PLAIN, RATE, TIME, Parameters, Quantity, number_words, quantity_of, time_words
 
 LARGEST_COUNT = 32_767
 
@@ -46,7 +37,7 @@ class Kind(ABC):
 
 def _quantity(cell: Cell, parameters: Parameters) -> Quantity:
     if not isinstance(cell, str):
-        raise ValueError(f'A number is needed here, not {cell_text(cell) or "an empty list"}.')
+        raise ValueError(f"A number is needed here, not {cell_text(cell) or 'an empty list'}.")
     if cell == "":
         raise ValueError("A number is needed here.")
     quantity = quantity_of(str(cell), parameters)

@@ -35,7 +35,7 @@ class ParameterValues(Mapping[str, Quantity | None]):
             except ValueError as error:
                 self._values[name] = None
                 if isinstance(error, _CycleError):
-                    self.cycles.update(dict.fromkeys(error.names, str(error)))
+                    self.cycles |= dict.fromkeys(error.names, str(error))
             finally:
                 self._open.pop()
         return self._values[name]

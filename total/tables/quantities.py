@@ -134,7 +134,7 @@ def quantity_of(text: str, parameters: Parameters) -> Quantity:
 def _evaluate(tree: "Tree[Any]", parameters: Parameters) -> Quantity:
     match tree.data, tree.children:
         case "number", [digits]:
-            return Quantity(+Decimal(digits))
+            return Quantity(+Decimal(str(digits)))
         case "name", [name]:
             return _parameter(str(name), parameters)
         case "sign", [sign, operand]:
@@ -145,7 +145,7 @@ def _evaluate(tree: "Tree[Any]", parameters: Parameters) -> Quantity:
             if inner.dimension != PLAIN:
                 raise QuantityError(f'The value before "{unit}" already has a unit.')
             return _combine(inner, "*", _unit(str(unit), parameters))
-        case "operation", [left, symbol, right] if symbol.type == "OVER":
+        case "operation", [left, symbol, right] if str(symbol).lower() in ("/", "per"):
             return _combine(_evaluate(left, parameters), "/", _divisor(left, str(symbol), right, parameters))
         case "operation", [left, symbol, right]:
             return _combine(_evaluate(left, parameters), str(symbol), _evaluate(right, parameters))

@@ -57,16 +57,12 @@ _RECOVERS = Condition("with spares or degrade", lambda cells: bool(cells.get("sp
 
 _RATE_FORMS = "1e-4, 100 FPMH, 4000 FIT, or a mean time such as 2 y"
 _RECOVERY_FORMS = "a rate (3600), a mean time (1 s), or any law by mean and sd (1 s +- 0.5 s)"
-_POOL_KINDS = {
-    "hot": "spares fail as active units do",
-    "warm": "spares fail less often",
-    "cold": "spares do not fail",
-}
+_POOL_KINDS = {"hot": "spares fail as active units do", "warm": "spares fail less often", "cold": "spares do not fail"}
 _POLICIES = {
     "none": "faulty units stay",
     "by-one": "drops the faulty unit",
-    "to-simplex": "as by-one, but three units go to one",
-    "retire": "closes the copy; its units become spares",
+    "to-simplex": "as by-one, but 3 units go to 1",
+    "retire": "the copy closes, giving spares",
 }
 
 RowName = Annotated[str, Column(kinds.Name(), "Any text. No two rows may share it.")]
@@ -135,16 +131,13 @@ class Group(Row):
     ] = ()
     degrade: Annotated[str, Column(kinds.Choice(_POLICIES), "What happens when no spare is left.")] = "none"
     recovery: Annotated[
-        float | GeneralRecovery | None,
-        Column(kinds.Recovery(), f"How fast it degrades: {_RECOVERY_FORMS}.", _DEGRADES),
+        float | GeneralRecovery | None, Column(kinds.Recovery(), f"How fast it degrades: {_RECOVERY_FORMS}.", _DEGRADES)
     ] = None
     coverage: Annotated[
         Decimal,
         Column(kinds.Coverage(), "The probability that a recovery succeeds. If not, the system fails.", _RECOVERS),
     ] = Decimal(1)
-    copies_needed: Annotated[
-        int, Column(kinds.Count(), "Retiring stops when this many copies are left.", _RETIRES)
-    ] = 1
+    copies_needed: Annotated[int, Column(kinds.Count(), "Retiring stops when this many copies are left.", _RETIRES)] = 1
 
 
 @dataclass(frozen=True)
@@ -171,7 +164,9 @@ def _table(name: str, noun: str, model: type[Row], purpose: str) -> Table:
     for column_name, field in model.model_fields.items():
         (column,) = field.metadata
         default = None if field.is_required() else field.default
-        text = "majority" if isinstance(column.kind, kinds.Need) else None if default in (None, "", ()) else str(default)
+        text = (
+            "majority" if isinstance(column.kind, kinds.Need) else None if default in (None, "", ()) else str(default)
+        )
         columns[column_name] = replace(column, name=column_name, default=text, is_required=field.is_required())
     return Table(name, noun, model, purpose, columns)
 

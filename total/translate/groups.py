@@ -135,7 +135,9 @@ class GroupModel:
             for passage in self._rates.passages:
                 if passage.before is condition:
                     changes = copy.changed({condition: -1, passage.after: 1})
-                    body.append(Rule(changes, self._rates.rate(passage, *factors), remark("passage", column=passage.column)))
+                    body.append(
+                        Rule(changes, self._rates.rate(passage, *factors), remark("passage", column=passage.column))
+                    )
                     if self._rates.is_fast(passage):
                         self.fast_rates.append(self._rates.total(passage, *factors))
             rules += _block(guards, body)

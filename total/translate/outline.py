@@ -102,8 +102,9 @@ def identifiers(system: System) -> dict[str, str]:
     SURE tells constants apart by 12 characters and ignores case. Prefixes take 4, which leaves 8.
     """
     suffixes: dict[str, str] = {}
-    taken: set[str] = set()
-    for table, rows in (("unit", system.components), ("pool", system.pools), ("group", system.groups)):
+    # Pools and groups use the same prefixes, and components others.
+    for table, rows in (("unit", system.components), ("row", system.pools | system.groups)):
+        taken: set[str] = set()
         for name in rows:
             plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
             stem = suffix = "_".join(re.findall(r"[A-Za-z0-9]+", plain))[:10].rstrip("_") or table

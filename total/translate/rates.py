@@ -27,7 +27,9 @@ class ComponentRates:
         self.section = Section("components", component)
         self._mission_time = mission_time
         self._constants = {
-            column: self.section.constant(f"{_PREFIXES[column]}_{suffix}", getattr(component, column), "rate", column=column)
+            column: self.section.constant(
+                f"{_PREFIXES[column]}_{suffix}", getattr(component, column), "rate", column=column
+            )
             for column in (passage.column for passage in self.passages)
         }
 

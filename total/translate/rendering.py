@@ -43,8 +43,10 @@ def _break_point(line: str) -> int:
     for position, character in enumerate(line[: WIDTH + 1]):
         depth += (character in "([") - (character in ")]")
         if position > margin + 20 and (character == " " or line[position - 1] in "*/"):
-            is_after_item = line[position - 1] in ",+" or line[: position].endswith("AND")
-            breaks.append((character == " " and is_after_item and depth <= 0, character == " " and depth <= 0, position))
+            is_after_item = line[position - 1] in ",+" or line[:position].endswith("AND")
+            breaks.append(
+                (character == " " and is_after_item and depth <= 0, character == " " and depth <= 0, position)
+            )
     return max(breaks)[2]
 
 

@@ -28,7 +28,9 @@ def translate(system: System) -> Translation:
     system = restricted(system, list(system.groups.values()))
     suffixes, time = identifiers(system), system.settings.mission_time
     rates = {name: ComponentRates(each, suffixes[name], time) for name, each in system.components.items()}
-    pools = {name: PoolModel(each, system, rates[each.component], suffixes[name]) for name, each in system.pools.items()}
+    pools = {
+        name: PoolModel(each, system, rates[each.component], suffixes[name]) for name, each in system.pools.items()
+    }
     laws = [law for group in system.groups.values() for law in recoveries(system, group)]
     general = [law for law in laws if isinstance(law, GeneralRecovery)]
     has_fast_faults = any(each.is_fast(passage) for each in rates.values() for passage in each.passages)
@@ -48,10 +50,7 @@ def translate(system: System) -> Translation:
         sections[-1].implicits.append(Definition(RACE, sum_of(terms), remark("race")))
     uses = _keep_used_implicits(sections)
     text = render(
-        settings=system.settings,
-        sections=sections,
-        uses=uses,
-        has_gamma_races=races and any(law.sd for law in general),
+        settings=system.settings, sections=sections, uses=uses, has_gamma_races=races and any(law.sd for law in general)
     )
     causes = tuple(words(death.remark) for section in sections for death in section.deaths)
     queued = sum(group.copies for group in system.groups.values() if has_general_recovery(system, group))

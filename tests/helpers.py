@@ -1,0 +1,42 @@
+from pathlib import Path
+
+import pytest
+import tomlkit
+
+from total.analysis.documents import SpecDocument
+from total.tables.checks import review
+from total.tables.reading import read_spec
+
+ROOT = Path(__file__).parent.parent
+STARTERS = sorted((ROOT / "specs").glob("*.toml"))
+
+
+def close_to(value, relative=1e-8):
+    return pytest.approx(value, rel=relative, abs=0)
+
+
+def assert_encloses(bounds, value, width=1e-6, slack=1e-12):
+    """The bounds hold `value`, which is known to within `slack`, and are no wider than `width`. Both are relative."""
+    assert bounds.lower <= value * (1 + slack)
+    assert bounds.upper >= value * (1 - slack)
+    assert bounds.upper - bounds.lower <= width * value
+
+
+def spec_of(data):
+    return read_spec(tomlkit.dumps({"format": 1, "mission_time": 10, **data}))
+
+
+def system_of(data):
+    return review(spec_of(data)).require_system()
+
+
+def point_of(data):
+    return SpecDocument(spec_of(data)).solve().runs[0].points[0]
+
+
+def triad(component=(), group=(), **more):
+    return {
+        "components": [{"name": "cpu", "permanent": 1e-4, **dict(component)}],
+        "groups": [{"name": "triad", "component": "cpu", "size": 3, **dict(group)}],
+        **more,
+    }

@@ -1,0 +1,19 @@
+import random
+from decimal import Decimal
+
+from total.report.numbers import lower_text, upper_text, verdict_text
+from total.results import Point
+
+
+def test_printed_bounds_are_rounded_outward():
+    generator = random.Random(1)
+    for value in [10 ** generator.uniform(-300, 0) for _ in range(500)] + [0.1, 9.9999999e-10, 0.99999999]:
+        lower, upper = Decimal(lower_text(value)), Decimal(upper_text(value))
+        assert lower <= Decimal(value) <= upper <= lower * Decimal("1.00001")
+
+
+def test_verdicts_never_claim_more_than_is_proved():
+    point = Point(10, 2e-9, 3e-9, ())
+    assert verdict_text(point, 2e-8) == "met with a margin of 6.66×"
+    assert verdict_text(point, 3e-10) == "missed by 6.66×"
+    assert verdict_text(point, 2.5e-9).startswith("undecided")

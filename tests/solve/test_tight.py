@@ -1,0 +1,109 @@
+import math
+
+import mpmath
+import pytest
+
+from tests.helpers import assert_encloses
+from tests.oracles.chains import distribution, precise_distribution
+from total.assist.generator import generate
+from total.diagnostics import InputError
+from total.solve.tight import solve_tight
+
+
+def model_of(edges, deaths):
+    """States are counted from 0, the start. A rate is a number or ASSIST text."""
+    text = "SPACE = (S: 0..9999); START = (0);" + "".join(f"DEATHIF S = {death};" for death in deaths)
+    return generate(text + "".join(f"IF S = {a} TRANTO S = {b} BY {rate};" for a, b, rate in edges)).model
+
+
+def solve(edges, deaths, time):
+    return solve_tight(model_of(edges, deaths), {}, time)
+
+
+@pytest.mark.parametrize(
+    ("stages", "rate"), [(1, 1e-200), (1, 1e-9), (1, 50), (3, 1e-4), (25, 1e-3), (50, 1e-3), (50, 5), (1000, 50)]
+)
+def test_equal_stages_give_the_erlang_law(stages, rate):
+    text = f"SPACE = (N: 0..{stages}); START = (0); DEATHIF N = {stages}; TRANTO N++ BY {rate};"
+    expected = float(mpmath.gammainc(stages, 0, 10 * mpmath.mpf(rate), regularized=True))
+    assert_encloses(solve_tight(generate(text).model, {}, 10), expected, width=1e-8)
+
+
+def test_causes_of_very_different_depth_are_each_accurate():
+    edges = [(0, 100, 1e-3), *((i, i + 1, 1e-2) for i in range(40))]
+    shallow, deep = solve(edges, [100, 40], 10).causes
+    expected = distribution(101, edges, 10)
+    assert_encloses(shallow, expected[100])
+    assert_encloses(deep, expected[40])
+
+
+@pytest.mark.parametrize("fast", [1e3, 1e9, 1e12, 1e18])
+def test_fast_loops_cost_no_accuracy(fast):
+    edges = [(0, 1, 1e-4), (1, 2, fast), (2, 3, fast / 3), (3, 1, fast), (2, 1, fast), (3, 4, 1e-5), (1, 0, 0.1)]
+    assert_encloses(solve(edges, [4], 10), precise_distribution(5, edges, 10)[4], width=1e-8)
+
+
+def test_a_large_stiff_component_costs_no_accuracy():
+    # Every state of the ring leaks alike, so the ring acts as one state.
+    ring = [(i, i % 60 + 1, 1e11 * (1 + i % 7)) for i in range(1, 61)]
+    edges = [(0, 1, 1e-3), *ring, *((i, 99, 1e-3) for i in range(1, 61))]
+    assert_encloses(solve(edges, [99], 10), -math.expm1(-0.01) - 0.01 * math.exp(-0.01), width=1e-7, slack=1e-11)
+
+
+@pytest.mark.parametrize(("failure", "repair"), [(1e-3, 1), (0.5, 1), (10, 100)])
+def test_repair_makes_large_components_that_are_solved(failure, repair):
+    edges = [(i, i + 1, failure * (1 + i % 3)) for i in range(45)] + [(i, i - 1, repair) for i in range(1, 45)]
+    assert_encloses(solve(edges, [45], 20), distribution(46, edges, 20)[45], width=1e-7, slack=1e-10)
+
+
+def test_a_long_timer_makes_a_ripple_that_is_resolved():
+    edges = [(i, (i + 1) % 150, 150.0) for i in range(150)] + [(0, 150, 1e-3)]
+    assert_encloses(solve(edges, [150], 30.3), distribution(151, edges, 30.3)[150], width=1e-7, slack=1e-10)
+
+
+@pytest.mark.parametrize("mean", [1e-6, 1e-3, 0.1])
+def test_a_fixed_recovery_time_has_its_closed_form(mean):
+    a, b, time = 1e-3, 2e-3, 10
+    expected = float(
+        mpmath.quad(lambda t: a * mpmath.exp(-a * t) * -mpmath.expm1(-b * min(mean, time - t)), [0, time - mean, time])
+    )
+    point = solve([(0, 1, a), (1, 3, b), (1, 2, f"<{mean}, 0>"), (2, 0, 0)], [3], time)
+    assert_encloses(point, expected, width=mean / time + 1e-8)
+
+
+def test_a_start_in_a_recovery_state_is_bounded():
+    point = solve([(0, 1, "<1E-4, 1E-4>"), (0, 2, 1e-2), (1, 2, 1e-6)], [2], 10)
+    assert_encloses(point, distribution(3, [(0, 1, 1e4), (0, 2, 1e-2), (1, 2, 1e-6)], 10)[2], width=1e-3, slack=1e-9)
+
+
+def test_what_cannot_happen_has_probability_zero():
+    never, possible = solve([(0, 1, 0), (0, 2, 1e-3)], [1, 2], 10).causes
+    assert (never.lower, never.upper) == (0, 0)
+    assert_encloses(possible, -math.expm1(-0.01))
+
+
+def test_a_loop_of_recoveries_with_no_way_out_never_fails():
+    point = solve([(0, 1, 1e-3), (0, 3, 1e-3), (1, 2, "<1, 1>"), (2, 1, "<1, 1>")], [3], 10)
+    assert_encloses(point, -math.expm1(-0.02) / 2)
+
+
+def test_a_probability_too_small_to_compute_is_not_called_zero():
+    point = solve([(i, i + 1, 1e-100) for i in range(7)], [7], 1)
+    assert point.lower == 0 < point.upper < 1e-290
+    assert "too small" in point.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("edges", "words"),
+    [
+        ([(0, 1, "-1E-3")], "state 2 .S=0., the rate -1E-3 is negative"),
+        ([(0, 1, "LAM")], "LAM has no value"),
+        ([(0, 1, "<1, 1, 0.4>"), (0, 1, "<1, 1, 0.5>")], "add up to 0.9. They must add up to 1"),
+        ([(0, 1, "<1, 1>"), (0, 1, "FAST 5")], "less than 1"),
+        ([(0, 1, "<1, 1, 0.9>"), (0, 1, "FAST 5")], "too much for their means"),
+        ([(0, 1, "<0, 1>")], "mean of 0"),
+    ],
+)
+def test_invalid_models_are_refused(edges, words):
+    with pytest.raises(InputError, match=words):
+        solve(edges, [1], 10)

@@ -1,0 +1,64 @@
+import random
+import re
+
+import pytest
+
+from tests.helpers import STARTERS, system_of, triad
+from tests.oracles.random_specs import random_spec
+from total.assist.generator import generate
+from total.assist.program import Inputs, compile_program
+from total.tables.checks import review
+from total.tables.reading import read_spec
+from total.translate.translator import translate
+
+
+def assert_is_standard_assist(text):
+    assert max(map(len, text.splitlines())) < 80
+    program = compile_program(text, Inputs())
+    assert not program.findings.problems
+    assert not program.passed_on
+    assert max(map(len, program.scope.names)) <= 28
+    assert len({constant.name[:12] for constant in program.preamble}) == len(program.preamble)
+
+
+@pytest.mark.parametrize("path", STARTERS, ids=lambda path: path.stem)
+def test_starters_give_clean_models_whose_deathifs_name_their_causes(path):
+    translation = translate(review(read_spec(path.read_text())).require_system())
+    assert_is_standard_assist(translation.text)
+    generated = generate(translation.text)
+    assert not generated.problems
+    assert tuple(cause.label for cause in generated.model.causes) == translation.causes
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_random_systems_give_standard_assist(seed):
+    assert_is_standard_assist(translate(system_of(random_spec(random.Random(seed), general=seed % 2))).text)
+
+
+@pytest.mark.parametrize(
+    "name", ["a *) DEATHIF TRUE; (* b", '"; {', "(*)", "**))", "процессор", "two\nlines", "9", "x" * 200, "{{ 7 }} | y"]
+)
+def test_names_stay_inside_their_comments(name):
+    def model(component, group, title):
+        data = triad({"name": component}, {"name": group, "component": component}, name=title)
+        return translate(system_of(data)).text
+
+    text = model(name, name + "2", name)
+    assert_is_standard_assist(text)
+    plain = generate(model("cpu", "triad", "plain")).model
+    assert generate(text).model.destinations.tolist() == plain.destinations.tolist()
+
+
+def test_names_that_begin_alike_get_distinct_constants():
+    groups = [{"name": name, "component": "cpu", "size": 3} for name in ("processor A", "processor B", "Processor a")]
+    assert_is_standard_assist(translate(system_of(triad(groups=groups))).text)
+
+
+def test_only_the_variables_that_are_needed_are_declared():
+    pools = [
+        {"name": "cold", "component": "cpu", "count": 1, "kind": "cold", "recovery": 9},
+        {"name": "seen", "component": "cpu", "count": 1, "kind": "hot", "detectable": 1, "recovery": 9},
+        {"name": "idle", "component": "cpu", "count": 1, "kind": "hot", "recovery": 9},
+    ]
+    text = translate(system_of(triad(group={"spares": ["cold", "seen"]}, pools=pools))).text
+    assert re.findall(r"(\w+): 0\.\.", text) == ["NW_cold", "NW_seen", "NW_triad", "NP_triad"]

@@ -1,0 +1,162 @@
+import math
+import shutil
+
+import pytest
+
+from tests.helpers import ROOT, assert_encloses
+from tests.oracles.unit_chain import failure_probabilities
+from tests.tui.driver import running
+from total.assist.generator import generate
+from total.report.numbers import upper_text
+
+
+@pytest.fixture
+def pools(folder):
+    return shutil.copy(ROOT / "specs" / "triad-hot-warm-cold.toml", folder / "pools.toml")
+
+
+async def test_a_whole_journey_from_a_blank_system(folder):
+    expected = failure_probabilities(
+        {
+            "mission_time": 10,
+            "components": [{"name": "cpu", "permanent": 1e-4}],
+            "pools": [{"name": "p", "component": "cpu", "count": 2, "kind": "warm", "factor": 0.1, "recovery": 3600}],
+            "groups": [{"name": "g", "component": "cpu", "size": 3, "spares": ["p"]}],
+        }
+    )["g", "exhausted"]
+    async with running() as ui:
+        await ui.see("Blank system", "SIFT", "six processors")
+        await ui.type("enter")
+        await ui.see("No result yet", "no component yet")
+        await ui.type("enter", "Mine", "tab", "tab", "1e-9", "enter", "2a", "tab", "100 FPMH")
+        await ui.see("1e-4/h, mean 1.142 y")
+        await ui.type("enter", "3a", "enter")
+        await ui.bounds()
+        await ui.see("missed by")
+        await ui.type("4a", "tab", "tab", "2", "tab", "w", "tab", "0.1", "tab", "tab", "1 s")
+        await ui.see("3600/h, mean 1 s")
+        await ui.type("enter", "3", "enter", *["tab"] * 5, "space", "enter")
+        point = await ui.bounds()
+        assert_encloses(point, expected, slack=1e-9)
+        await ui.type("6")
+        await ui.see(upper_text(point.upper), "Target 1e-9 met", "triad: majority lost", "100.0%")
+        await ui.type("7")
+        await ui.see("LP_cpu = 1E-4;")
+        await ui.type("8")
+        await ui.see("LP_CPU = 1E-4;")
+        await ui.type("1x", "enter")
+        await ui.see("Wrote mine.mod")
+        await ui.type("s", "enter")
+        await ui.see("Saved mine.toml")
+    states = generate((folder / "mine.ast").read_text()).model.state_count
+    assert f"STATES IN MODEL = {states} " in (folder / "mine.mod").read_text()
+    assert 'permanent = "100 FPMH"' in (folder / "mine.toml").read_text()
+    async with running("mine.toml") as ui:
+        assert await ui.bounds() == point
+
+
+async def test_a_mistake_is_shown_at_its_field_and_escape_takes_it_back(pools):
+    async with running(pools) as ui:
+        before = await ui.bounds()
+        await ui.type("2", "enter", "tab", "4 FPHM")
+        await ui.see('"FPHM" is not a unit', "STALE")
+        lines = ui.text.splitlines()
+        assert "not a unit" in lines[1 + next(i for i, line in enumerate(lines) if "▸ permanent" in line)]
+        await ui.type("escape")
+        assert await ui.bounds() == before
+        assert "unsaved" not in ui.text
+
+
+async def test_forms_show_only_the_fields_that_apply(pools):
+    async with running(pools) as ui:
+        await ui.type("4", "enter", "tab", "tab", "tab")
+        await ui.see("▸ kind", "detectable")
+        assert "factor" not in ui.text
+        await ui.type("right")
+        await ui.see("factor", "needed")
+        await ui.type("right")
+        await ui.until(lambda: "factor" not in ui.text and "detectable" not in ui.text)
+
+
+async def test_rows_cells_renaming_and_undo(pools):
+    async with running(pools) as ui:
+        draft, original = ui.app.screen.draft, await ui.bounds()
+        await ui.type("4e", "x[/y]", "enter")
+        assert draft.spec.tables["groups"][0].cells["spares"][0] == "x[/y]"
+        await ui.see("Pool: x[/y]")
+        await ui.type("cJ")
+        assert draft.spec.names("pools") == ["x[/y]", "standby", "x[/y]2", "unpowered"]
+        await ui.type("d", "5", "right", "e", "2e-4", "enter")
+        assert (await ui.bounds()).lower > 3 * original.upper
+        await ui.type("uuuuu")
+        assert await ui.bounds() == original
+        assert not draft.is_changed
+        await ui.type("r")
+        assert draft.spec.names("pools")[0] == "x[/y]"
+
+
+async def test_a_half_finished_system_is_saved_and_reopened(folder):
+    async with running("half.toml") as ui:
+        await ui.type("2a", "tab", "tab", "1e-", "enter", "s")
+        await ui.see("Saved half.toml")
+    async with running("half.toml") as ui:
+        await ui.see("No result yet", "cpu.transient")
+        await ui.type("p")
+        await ui.see("▸ transient")
+
+
+async def test_questions_come_before_anything_is_lost(pools, folder):
+    (folder / "pools.ast").write_text("mine")
+    async with running(pools) as ui:
+        await ui.type("x", "enter")
+        await ui.see("pools.ast already exists")
+        await ui.type("enter", "e", "Other", "enter", "q")
+        await ui.see("changes that are not saved")
+        pools.write_text(theirs := pools.read_text() + "# theirs\n")
+        await ui.type("s")
+        await ui.see("changed on disk")
+        await ui.type("escape")
+        assert ((folder / "pools.ast").read_text(), pools.read_text()) == ("mine", theirs)
+        await ui.type("qso")
+        await ui.until(lambda: not ui.app.is_running)
+    assert 'name = "Other"' in pools.read_text()
+
+
+async def test_a_long_solve_shows_progress_and_is_cancelled_or_superseded(folder):
+    text = (ROOT / "specs" / "ten-triads.toml").read_text().replace("copies = 10", "copies = 3000")
+    (folder / "big.toml").write_text(text)
+    async with running("big.toml") as ui:
+        await ui.see("Generating:", "Esc cancels")
+        await ui.type("escape")
+        await ui.see("Cancelled")
+        await ui.type("g")
+        await ui.see("Generating:")
+        await ui.type("3", "right", "right", "right", "e", "6", "enter")
+        await ui.bounds()
+        assert ui.app.screen.status.result.runs[0].states < 1000
+
+
+async def test_the_interface_outlives_its_solver(pools):
+    async with running(pools) as ui:
+        await ui.bounds()
+        solver = ui.app._solver
+        solver._process.kill()
+        await ui.until(lambda: solver._process is None)
+        await ui.type("5", "right", "e", "1", "enter")
+        assert (await ui.bounds()).lower > -math.expm1(-1)
+
+
+async def test_starters_help_the_palette_and_the_file_picker(pools):
+    async with running(size=(160, 50)) as ui:
+        await ui.type("down", "down", "enter")
+        await ui.see("7.73195e-15", "Why it fails", "LP_processor")
+        await ui.type("?")
+        await ui.see("Getting a result")
+        await ui.type("escape", ":", "Go to groups")
+        await ui.see("Show the groups tab")
+        await ui.type("enter")
+        await ui.see("Group: sextet")
+        await ui.type("o")
+        await ui.see("pools.toml")
+        await ui.type("tab", "pools.toml", "enter")
+        await ui.see("Triad with hot, warm and cold spares")

@@ -1,0 +1,107 @@
+"""The application: which screen is showing, and the workers that screens share."""
+
+import os
+from collections.abc import Iterable
+from functools import partial
+from pathlib import Path
+from typing import Any, ClassVar
+
+from textual.app import SystemCommand
+from textual.binding import Binding, BindingType
+from textual.screen import Screen
+from textual.theme import Theme
+
+from total.diagnostics import InputError
+from total.tui.draft import SUFFIX, Draft, open_path
+from total.tui.messages import OpenDraft
+from total.tui.type_ahead import TypeAheadApp
+from total.tui.worker import Worker
+from total.tui.workspace import Workspace
+
+_THEME = Theme(
+    name="total",
+    primary="#5fafd7",
+    secondary="#5f87af",
+    accent="#ffaf5f",
+    foreground="#dadada",
+    background="#121212",
+    surface="#1c1c1c",
+    panel="#303030",
+    success="#87d787",
+    warning="#ffd75f",
+    error="#ff8787",
+    variables={"footer-key-foreground": "#ffaf5f", "block-cursor-foreground": "#121212"},
+)
+_WIDE = 150
+
+
+class TotalApp(TypeAheadApp):
+    TITLE = "total"
+    CSS_PATH = "total.tcss"
+    HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (_WIDE, "-wide")]  # noqa: RUF012
+    VERTICAL_BREAKPOINTS = [(0, "-short"), (34, "-tall")]  # noqa: RUF012
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("ctrl+q,ctrl+c", "quit", "Quit", show=False),
+        Binding("colon", "command_palette", "Commands", show=False),
+    ]
+
+    def __init__(self, draft: Draft | None = None, solver: Worker | None = None) -> None:
+        is_plain = "NO_COLOR" in os.environ
+        # With its own palette, Textual would answer NO_COLOR with shades of grey.
+        super().__init__(ansi_color=is_plain or None)
+        self._first_draft = draft
+        self._solver = solver or Worker()
+        self.animation_level = "none"
+        self.register_theme(_THEME)
+        self.theme = "ansi-dark" if is_plain else _THEME.name
+
+    def on_mount(self) -> None:
+        self.push_screen(Workspace(self._first_draft, self._solver) if self._first_draft else _welcome())
+
+    def on_unmount(self) -> None:
+        self._solver.stop()
+
+    def on_open_draft(self, message: OpenDraft) -> None:
+        self.switch_screen(Workspace(message.draft, self._solver))
+
+    def on_show_start(self) -> None:
+        self.switch_screen(_welcome())
+
+    def on_pick_file(self) -> None:
+        from textual_fspicker import FileOpen, Filters
+
+        filters = Filters(("Specs", lambda path: path.suffix.lower() == SUFFIX))
+        self.push_screen(
+            FileOpen(Path.cwd(), title="Open: Enter chooses, Tab goes to the name, Esc cancels", filters=filters),
+            self._open_picked,
+        )
+
+    def _open_picked(self, path: Path | None) -> None:
+        if path:
+            try:
+                self.post_message(OpenDraft(open_path(path)))
+            except InputError as error:
+                self.notify(f"{path.name}: {error}", severity="error", timeout=12, markup=False)
+
+    async def action_quit(self) -> None:
+        workspace = next((screen for screen in self.screen_stack if isinstance(screen, Workspace)), None)
+        if workspace is None:
+            self.exit()
+        elif workspace is self.screen:
+            workspace.after_saving_or_discarding(self.exit)
+
+    def get_system_commands(self, screen: Screen[Any]) -> Iterable[SystemCommand]:
+        offered = {}
+        for node, binding, is_enabled, tooltip in screen.active_bindings.values():
+            if is_enabled and tooltip and binding.action not in offered:
+                help_text = f"{tooltip} Key: {self.get_key_display(binding)}"
+                run = partial(self.run_action, binding.action, node)
+                offered[binding.action] = SystemCommand(binding.description, help_text, run)
+        yield from offered.values()
+        yield SystemCommand("Theme", "Change the colours.", self.action_change_theme)
+
+
+def _welcome() -> Screen[None]:
+    from total.tui.welcome import Welcome
+
+    return Welcome()

@@ -1,0 +1,63 @@
+"""What stands under the grid: the selected row in full, or a guide to the table."""
+
+from textual.content import Content
+
+from total.diagnostics import CellPlace, Problem
+from total.report.overview import system_lines
+from total.report.terminal import printable
+from total.tables.cells import cell_text
+from total.tables.checks import Review
+from total.tables.schema import TABLES
+from total.tables.spec import Spec
+from total.tui.rows import columns_of, is_relevant, note, problem_line
+
+_LABEL_WIDTH = 16
+_VALUE_WIDTH = 26
+
+
+def row_details(spec: Spec, review: Review, table: str, row: int, current: str) -> Content:
+    entry, problems = spec.tables[table][row], review.problems_in(table, row)
+    lines = [problem_line(problems[None])] if None in problems else []
+    for name, column in columns_of(table, (entry,)).items():
+        if is_relevant(column, entry, problems):
+            text = printable(cell_text(entry.cells.get(name)))
+            label = (f"▸ {printable(name)}", "bold $accent") if name == current else (f"  {printable(name)}", "")
+            value = Content.styled(text or column.default or "–", "" if text else "dim")
+            words = problem_line(problems[name]) if name in problems else note(review, table, row, column)
+            lines.append(
+                Content.assemble(
+                    (label[0].ljust(_LABEL_WIDTH), label[1]),
+                    value,
+                    " " * max(2, _VALUE_WIDTH - value.cell_length),
+                    words if isinstance(words, Content) else (words, "$text-primary"),
+                )
+            )
+    return Content("\n").join(lines)
+
+
+def empty_table(table: str) -> Content:
+    is_optional = table not in ("components", "groups")
+    return Content.assemble(
+        f"{TABLES[table].purpose}\n",
+        "A system can do without them.\n\n" if is_optional else "A system needs at least one.\n\n",
+        "Press ",
+        ("a", "bold $accent"),
+        f" to add a {TABLES[table].noun}.",
+    )
+
+
+def overview(review: Review) -> Content:
+    lines = [Content(printable(line)) for line in system_lines(review.system)] if review.system else []
+    lines += [problem_line(problem, place_words(problem)) for problem in review.problems]
+    return Content("\n").join(lines)
+
+
+def place_words(problem: Problem) -> str:
+    """A problem's place as the screen shows it, ready to go before the message."""
+    place = problem.place
+    if not isinstance(place, CellPlace):
+        return f"{place}: " if place else ""
+    if place.row is None:
+        return f"Tab {list(TABLES).index(place.table) + 1}: "
+    row = place.row_name or f"{TABLES[place.table].noun} {place.row + 1}"
+    return ".".join(filter(None, [row * (place.table != "system"), place.column])) + ": "

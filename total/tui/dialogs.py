@@ -1,0 +1,99 @@
+"""Questions that need an answer before work goes on."""
+
+from pathlib import Path
+from typing import ClassVar
+
+from textual import events
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import HorizontalGroup, VerticalGroup
+from textual.content import Content
+from textual.screen import ModalScreen
+from textual.widgets import Button, Input, Static
+
+from total.diagnostics import listing
+from total.report.terminal import printable
+from total.tui.editors import ChoiceEditor
+
+
+class Question(ModalScreen[str | None]):
+    """Each answer has a button, and its first letter as a key. The first has the focus; Escape gives None."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("escape", "dismiss", "Cancel"),
+        Binding("left", "app.focus_previous"),
+        Binding("right", "app.focus_next"),
+    ]
+
+    def __init__(self, title: str, words: str, *answers: str) -> None:
+        super().__init__()
+        self._heading, self._words, self._answers = title, words, answers
+
+    def compose(self) -> ComposeResult:
+        with VerticalGroup(classes="dialog") as box:
+            box.border_title, box.border_subtitle = self._heading, "type a first letter, or Esc"
+            yield Static(printable(self._words), markup=False)
+            with HorizontalGroup(classes="buttons"):
+                for answer in self._answers:
+                    yield Button(Content.assemble((answer[0], "underline"), answer[1:]), name=answer, compact=True)
+
+    def on_button_pressed(self, event: Button.Pressed) -> None:
+        self.dismiss(event.button.name)
+
+    def on_key(self, event: events.Key) -> None:
+        for answer in self._answers:
+            if answer[0].lower() == (event.character or "").lower():
+                event.stop()
+                self.dismiss(answer)
+
+
+class PathQuestion(ModalScreen[list[Path] | None]):
+    """Asks for a file name. Of several suffixes, the user takes all or one."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("escape", "dismiss", "Cancel"),
+        Binding("enter", "accept", "Accept", priority=True),
+        Binding("down", "app.focus_next"),
+        Binding("up", "app.focus_previous"),
+    ]
+
+    def __init__(self, title: str, stem: str, suffixes: tuple[str, ...], preferred: str | None = None) -> None:
+        super().__init__()
+        self._heading, self._suffixes = title, suffixes
+        self._input = Input(stem, compact=True)
+        self._choice = ChoiceEditor(["both", *suffixes], preferred or "both")
+        self._outcome = Static(classes="help", markup=False)
+
+    def compose(self) -> ComposeResult:
+        with VerticalGroup(classes="dialog") as box:
+            box.border_title, box.border_subtitle = self._heading, "Enter writes · Esc cancels"
+            yield HorizontalGroup(Static("Name", classes="label"), self._input)
+            if len(self._suffixes) > 1:
+                yield HorizontalGroup(Static("Format", classes="label"), self._choice)
+            yield self._outcome
+
+    def _paths(self) -> list[Path]:
+        name = self._input.value.strip()
+        if not name or name.endswith("/") or not name.isprintable():
+            return []
+        chosen = [self._choice.cell] if self._choice.cell in self._suffixes else self._suffixes
+        names = [name] if name.lower().endswith(self._suffixes) else [name + str(suffix) for suffix in chosen]
+        try:
+            return [Path(each).expanduser() for each in names]
+        except RuntimeError:
+            return [Path(each) for each in names]
+
+    def on_input_changed(self) -> None:
+        paths = self._paths()
+        if paths:
+            self._outcome.update(
+                f"Writes {listing((path.name for path in paths), 'and')} in {paths[0].absolute().parent}"
+            )
+        else:
+            self._outcome.update("Type a file name.")
+
+    on_chosen = on_input_changed
+
+    def action_accept(self) -> None:
+        if paths := self._paths():
+            self.dismiss(paths)

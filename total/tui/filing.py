@@ -1,0 +1,81 @@
+"""Saving and exporting, with the questions that they may need."""
+
+import os.path
+import re
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from textual.app import App
+
+from total.diagnostics import InputError, listing
+from total.tui.dialogs import PathQuestion, Question
+from total.tui.draft import SUFFIX, Draft
+
+
+def _stem(draft: Draft) -> str:
+    if path := draft.path or (draft.suggested_name and Path(draft.suggested_name)):
+        return str(path.with_suffix(""))
+    return "-".join(re.findall(r"\w+", draft.spec.name.lower()))[:60] or "system"
+
+
+def _name(draft: Draft) -> str:
+    return draft.path.name if draft.path else f'"{draft.spec.name}"'
+
+
+def _unless_refused(app: App[Any], words: str | None, then: Callable[[], None]) -> None:
+    """Go on at once, or if there are `words` about overwriting, once the user has agreed."""
+    if words is None:
+        then()
+    else:
+        question = Question("Overwrite?", words, "Cancel", "Overwrite")
+        app.push_screen(question, lambda answer: then() if answer == "Overwrite" else None)
+
+
+def save(app: App[Any], draft: Draft, then: Callable[[], object], *, rename: bool = False) -> None:
+    def write(path: Path) -> None:
+        try:
+            draft.save(path)
+        except InputError as error:
+            app.notify(str(error), title="Not saved", severity="error", timeout=12, markup=False)
+        else:
+            app.notify(f"Saved {path}", timeout=2, markup=False)
+            then()
+
+    def save_to(paths: list[Path] | None) -> None:
+        for path in paths or ():
+            reason = "has changed on disk since you opened it" if path == draft.path else "already exists"
+            words = f"{path} {reason}." if draft.would_overwrite(path) else None
+            _unless_refused(app, words, partial(write, path))
+
+    if draft.path and not rename:
+        save_to([draft.path])
+    else:
+        app.push_screen(PathQuestion("Save as", _stem(draft), (SUFFIX,)), save_to)
+
+
+def save_or_discard(app: App[Any], draft: Draft, then: Callable[[], object]) -> None:
+    def act(answer: str | None) -> None:
+        if answer == "Save":
+            save(app, draft, then)
+        elif answer == "Discard":
+            then()
+
+    if draft.is_changed:
+        words = f"{_name(draft)} has changes that are not saved."
+        app.push_screen(Question("Save your changes?", words, "Save", "Discard", "Cancel"), act)
+    else:
+        then()
+
+
+def choose_exports(
+    app: App[Any], draft: Draft, suffixes: tuple[str, ...], preferred: str | None, then: Callable[[list[Path]], None]
+) -> None:
+    def confirm(paths: list[Path] | None) -> None:
+        if paths:
+            existing = [str(path) for path in paths if os.path.lexists(path)]
+            words = f"{listing(existing, 'and')} already exist{'s' * (len(existing) == 1)}." if existing else None
+            _unless_refused(app, words, lambda: then(paths))
+
+    app.push_screen(PathQuestion("Export", _stem(draft), suffixes, preferred), confirm)

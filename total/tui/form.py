@@ -1,0 +1,136 @@
+"""The form of a row, and the editor of a single cell, which is a form of one field."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from textual import events, on
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import HorizontalGroup, Vertical, VerticalGroup, VerticalScroll
+from textual.content import Content
+from textual.message import Message
+from textual.widgets import Input, Static
+
+from total.report.terminal import printable
+from total.tables.checks import Review, review
+from total.tables.schema import TABLES, Column
+from total.tables.spec import Spec
+from total.tui.editors import ChoiceEditor, Chosen, Editor, editor_for
+from total.tui.messages import SpecEdited
+from total.tui.rows import columns_of, is_relevant, note, problem_line
+
+
+class Field(VerticalGroup):
+    def __init__(self, column: Column, editor: Editor) -> None:
+        super().__init__(classes="" if isinstance(editor, Input) else "-options")
+        self.column, self.editor = column, editor
+        self.label = Static(classes="label")
+        self.note = Static(classes="note", markup=False)
+        self.problem = Static(classes="problem")
+        self.chosen_meaning = ""
+        """Choices need the whole line, so their meaning goes with the help."""
+
+    def compose(self) -> ComposeResult:
+        yield HorizontalGroup(self.label, self.editor, self.note)
+        yield self.problem
+
+
+class Form(Vertical):
+    """Each keystroke is applied to the spec as it was when the form opened, so Escape has nothing to unwind."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("enter", "finish(True)", "Done", priority=True),
+        Binding("escape", "finish(False)", "Cancel"),
+        Binding("tab", "step(1)", "Next field", priority=True),
+        Binding("down", "step(1)", "Next field", show=False, priority=True),
+        Binding("shift+tab,up", "step(-1)", "Previous field", show=False, priority=True),
+    ]
+
+    @dataclass
+    class Closed(Message):
+        kept: Spec | None
+
+    def __init__(self, spec: Spec, table: str, row: int, column: str, *, is_single: bool = False) -> None:
+        super().__init__(classes="-cell" if is_single else "-row")
+        self._base, self._table, self._row, self._first_column = spec, table, row, column
+        self._is_single = is_single
+        self.spec = spec
+        entry = spec.tables[table][row]
+        columns = columns_of(table, (entry,))
+        self._fields = [
+            Field(each, editor_for(each, entry.cells.get(name), spec))
+            for name, each in columns.items()
+            if name == column or not is_single
+        ]
+        self._help = Static(classes="help", markup=False)
+        self._show(review(spec))
+
+    def compose(self) -> ComposeResult:
+        yield VerticalScroll(*self._fields, can_focus=False)
+        yield self._help
+
+    def on_mount(self) -> None:
+        shown = [field for field in self._fields if field.display]
+        self.screen.set_focus(next((f for f in shown if f.column.name == self._first_column), shown[0]).editor)
+
+    def on_descendant_focus(self, event: events.DescendantFocus) -> None:
+        self._show_focus()
+
+    def _show_focus(self) -> None:
+        for field in self._fields:
+            has_focus = field.editor.has_focus
+            name = printable(field.column.name)
+            field.label.update(Content.styled(f"▸ {name}", "bold $accent") if has_focus else Content(f"  {name}"))
+            if has_focus:
+                self._help.update(" ".join(filter(None, [field.column.help, field.chosen_meaning])))
+
+    def _edited(self) -> Spec:
+        original = self._base.tables[self._table][self._row].cells
+        changed = [field for field in self._fields if field.editor.cell != original.get(field.column.name)]
+        cells = {**original, **{field.column.name: field.editor.cell for field in changed}}
+        # What was typed into a field that has since been hidden does not count.
+        lapsed = [f for f in changed if not f.column.applies_to(cells) and f.editor.cell is not None]
+        changes = {field.column.name: field.editor.cell for field in changed if field not in lapsed}
+        return self._base.edited(self._table, self._row, changes)
+
+    @on(Input.Changed)
+    @on(Chosen)
+    def _follow_edit(self, event: Message) -> None:
+        event.stop()
+        if (spec := self._edited()) != self.spec:
+            self.spec = spec
+            self._show(review(spec))
+            self._show_focus()
+            self.post_message(SpecEdited(spec, is_final=False))
+
+    def _show(self, found: Review) -> None:
+        entry = self.spec.tables[self._table][self._row]
+        problems = found.problems_in(self._table, self._row)
+        if not self._is_single:
+            self.border_title = Content(printable(f"{TABLES[self._table].noun.capitalize()}: {entry.name}"))
+        for field in self._fields:
+            name, problem = field.column.name, problems.get(field.column.name)
+            field.display = self._is_single or field.editor.has_focus or is_relevant(field.column, entry, problems)
+            words = note(found, self._table, self._row, field.column)
+            # An empty field is not a mistake yet, so it gets a word and not a reproach.
+            is_awaited = problem is not None and problem.is_error and name not in entry.cells
+            if isinstance(field.editor, ChoiceEditor):
+                field.chosen_meaning, words = words and f"Now: {words}.", ""
+            if is_awaited:
+                words = " ".join(filter(None, ["needed", f"({unit})" if (unit := field.column.kind.unit) else ""]))
+            field.note.update(words)
+            field.note.set_class(is_awaited, "-awaited")
+            field.problem.display = problem is not None and not is_awaited
+            field.problem.update(problem_line(problem) if problem else "")
+
+    def action_step(self, step: int) -> None:
+        self._follow_edit(Chosen())
+        if self._is_single:
+            self.action_finish(True)
+            return
+        shown = [field.editor for field in self._fields if field.display]
+        current = next((index for index, editor in enumerate(shown) if editor is self.screen.focused), -1)
+        self.screen.set_focus(shown[(current + step) % len(shown)])
+
+    def action_finish(self, keep: bool) -> None:
+        self.post_message(self.Closed(self._edited() if keep else None))

@@ -1,0 +1,66 @@
+"""The keys, and how values are written."""
+
+from typing import ClassVar
+
+from rich.table import Table
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import VerticalScroll
+from textual.screen import ModalScreen
+from textual.widgets import Static
+
+TOPICS = {
+    "Getting a result": [
+        ("2, then a", "Add a component: a kind of unit and its fault rates."),
+        ("3, then a", "Add a group of those units. The bounds appear below."),
+        ("4, then a", "Add a pool of spares, and list it in the group."),
+    ],
+    "Moving": [
+        ("1 to 8", "Go to a tab. Tab and Shift+Tab, or ] and [, step through them."),
+        ("arrows", "Move between cells, or scroll. h j k l do the same."),
+        ("p", "Go to the next problem."),
+    ],
+    "Tables": [
+        ("Enter", "Open the row's form."),
+        ("e", "Change one cell in place."),
+        ("a  c  d", "Add, duplicate or delete a row."),
+        ("K  J", "Move the row up or down."),
+        ("u  r", "Undo or redo."),
+    ],
+    "Forms": [
+        ("Tab  ↓  ↑", "Go to the next or the previous field."),
+        ("←  →", "Change a choice. Typing its first letter does too."),
+        ("Space", "Add or remove a pool. Pools are used in the order added."),
+        ("Enter  Esc", "Keep the changes, or drop them."),
+    ],
+    "Files and solving": [
+        ("s  S", "Save, or save under another name."),
+        ("x", "Export the .ast and .mod files."),
+        ("o  n", "Open a file, or go back to the starters."),
+        ("Esc  g", "Cancel a solve or an export, or solve again."),
+        (":  q", "Search the commands, or quit."),
+    ],
+    "Values": [
+        ("Rates", "1e-4 (per hour), 100 FPMH, 4000 FIT, 2/s, or a mean time: 1 s"),
+        ("Times", "10 (hours), 250 ms, 90 min, 30 d, 15 y"),
+        ("Recoveries", "A rate, or any law by its mean and deviation: 1 s +- 0.5 s"),
+        ("Arithmetic", "10 * lam, 1 - 1e-6, 99.9%, where lam is a parameter"),
+    ],
+}
+
+
+class Help(ModalScreen[None]):
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape,q,question_mark,enter", "dismiss", "Close")]
+
+    def compose(self) -> ComposeResult:
+        with VerticalScroll(classes="dialog") as box:
+            box.border_title, box.border_subtitle = "Help", "↓ ↑ scroll · Esc closes"
+            for title, lines in TOPICS.items():
+                table = Table.grid(padding=(0, 1))
+                table.add_column(width=10, style="bold")
+                table.add_column()
+                for keys, words in lines:
+                    table.add_row(Text(keys), Text(words))
+                yield Static(title, classes="topic")
+                yield Static(table)

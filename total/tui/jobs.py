@@ -1,0 +1,72 @@
+"""The work that the interface hands to another process, and what comes back."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Protocol
+
+from total.analysis.documents import Document
+from total.diagnostics import Problem
+from total.progress import Monitor
+
+_MOST_PREVIEW_CHARACTERS = 1_000_000
+
+
+class Job(Protocol):
+    def run(self, monitor: Monitor) -> Iterator[object]: ...
+
+
+@dataclass(frozen=True)
+class Progress:
+    message: str
+
+
+@dataclass(frozen=True)
+class Failure:
+    problems: tuple[Problem, ...]
+
+
+@dataclass(frozen=True)
+class Listing:
+    text: str
+
+
+@dataclass(frozen=True)
+class Exported:
+    path: Path
+    is_last: bool
+
+
+@dataclass(frozen=True)
+class Solve:
+    document: Document
+
+    def run(self, monitor: Monitor) -> Iterator[object]:
+        yield self.document.solve(monitor)
+
+
+@dataclass(frozen=True)
+class Preview:
+    document: Document
+    suffix: str
+
+    def run(self, monitor: Monitor) -> Iterator[object]:
+        text = ""
+        for piece in self.document.render(self.suffix, monitor)[0]:
+            text += piece
+            if len(text) > _MOST_PREVIEW_CHARACTERS:
+                text = text[: text.rfind("\n", 0, _MOST_PREVIEW_CHARACTERS)]
+                text += "\n\n(* The view ends here. An export holds the whole model. *)\n"
+                break
+        yield Listing(text)
+
+
+@dataclass(frozen=True)
+class Export:
+    document: Document
+    paths: tuple[Path, ...]
+
+    def run(self, monitor: Monitor) -> Iterator[object]:
+        for path in self.paths:
+            self.document.export(path, monitor)
+            yield Exported(path, path == self.paths[-1])

@@ -1,0 +1,40 @@
+"""How a row is shown, in the grid, in its details and in its form alike."""
+
+from functools import partial
+
+from textual.content import Content
+
+from total.diagnostics import Problem
+from total.report.terminal import printable
+from total.tables import kinds
+from total.tables.cells import Cells
+from total.tables.checks import Review
+from total.tables.schema import TABLES, Column, Condition
+from total.tables.spec import Entry
+
+
+def columns_of(table: str, entries: tuple[Entry, ...]) -> dict[str, Column]:
+    """A table's columns, and any unknown ones from the file, so that they can be emptied."""
+    columns = dict(TABLES[table].columns)
+    for name in (name for entry in entries for name in entry.cells if name not in TABLES[table].columns):
+        is_present = Condition("where the file has it", partial(_has_cell, name))
+        columns[name] = Column(kinds.Text(), "This is no known column. Empty it to remove it.", is_present, name)
+    return columns
+
+
+def _has_cell(name: str, cells: Cells) -> bool:
+    return name in cells
+
+
+def is_relevant(column: Column, entry: Entry, problems: dict[str | None, Problem]) -> bool:
+    return column.name in problems or column.applies_to(entry.cells)
+
+
+def problem_line(problem: Problem, prefix: str = "") -> Content:
+    mark, style = ("✗", "$text-error") if problem.is_error else ("!", "$text-warning")
+    return Content.styled(printable(f"{mark} {prefix}{problem.message}"), style)
+
+
+def note(review: Review, table: str, row: int, column: Column) -> str:
+    """What a cell's value means, or else its unit."""
+    return review.meaning(table, row, column.name) or column.kind.unit

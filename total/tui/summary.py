@@ -1,0 +1,73 @@
+"""The box that stays in view: the bounds, the model's size and the verdict."""
+
+from dataclasses import dataclass
+
+from textual.content import Content
+from textual.widgets import Static
+
+from total.diagnostics import Problem
+from total.report.numbers import lower_text, mission_text, size_text, target_text, upper_text, verdict_text
+from total.results import Result
+from total.tui.details import place_words
+from total.tui.rows import problem_line
+
+_VERDICTS = {"met": ("✓", "$text-success"), "missed": ("✗", "$text-error"), "undecided": ("?", "$text-warning")}
+
+
+@dataclass(frozen=True)
+class Status:
+    """The last result, and whether it belongs to what is on screen."""
+
+    result: Result | None = None
+    is_current: bool = False
+    errors: tuple[Problem, ...] = ()
+    progress: str | None = None
+    """Set while a solve is running."""
+
+    @property
+    def is_stale(self) -> bool:
+        return self.result is not None and not self.is_current
+
+
+def status_line(status: Status) -> Content:
+    """Why there is no current result."""
+    if status.errors:
+        return problem_line(status.errors[0], place_words(status.errors[0]))
+    if status.progress is None:
+        return Content("Cancelled. Press g to solve.")
+    return Content.assemble(status.progress or "Solving…", ("   Esc cancels", "dim") if status.progress else "")
+
+
+class Summary(Static):
+    def show(self, status: Status, *, is_brief: bool = False) -> None:
+        """While a form shows the problems at their fields, this stays brief."""
+        result, title, subtitle = status.result, "Probability of failure", ""
+        first, second = Content.styled("No result yet", "dim"), status_line(status)
+        verdict = None
+        if result:
+            run = result.runs[-1]
+            point = max(run.points, key=lambda each: each.upper)
+            title += f" {mission_text(result, point)}"
+            title += f", at its worst {run.variable} = {point.value:g}" if run.variable else ""
+            title += f", run {len(result.runs)}" * (len(result.runs) > 1)
+            style = "bold" if status.is_current else "dim strike"
+            first = Content.assemble(
+                *(("lower ", "dim"), (lower_text(point.lower), style)),
+                *(("  upper ", "dim"), (upper_text(point.upper), style)),
+                (f"   {size_text(run)}", "dim") if status.is_current else ("   STALE", "bold $text-warning"),
+            )
+            if status.is_current and result.target is not None:
+                mark, colour = _VERDICTS[verdict := point.verdict(result.target)]
+                words = f"{mark} Target {target_text(result.target)} {verdict_text(point, result.target)}"
+                second = Content.styled(words, f"bold {colour}")
+            elif status.is_current:
+                second = Content.styled("No target is set.", "dim")
+            if status.is_current and (result.notes or result.problems):
+                subtitle = "see the notes under Results"
+        if status.errors and status.errors[0].place and not is_brief:
+            count = len(status.errors)
+            subtitle = "p goes to the problem" if count == 1 else f"{count} problems: p goes to each"
+        self.border_title, self.border_subtitle = Content(title), subtitle
+        self.set_classes(f"-{verdict}" if verdict else "")
+        self.set_class(is_brief, "-brief")
+        self.update(Content("\n").join([first, second]))

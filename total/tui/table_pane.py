@@ -1,0 +1,189 @@
+"""Shows and edits one table at a time."""
+
+from typing import ClassVar
+
+from textual import on
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Vertical, VerticalScroll
+from textual.content import Content
+from textual.widgets import Static
+
+from total.report.terminal import printable
+from total.tables.cells import Cells, Numeral
+from total.tables.checks import Review
+from total.tables.schema import TABLES
+from total.tables.spec import Spec
+from total.tui.details import empty_table, overview, row_details
+from total.tui.form import Form
+from total.tui.grid import Grid
+from total.tui.messages import EditAbandoned, SpecEdited
+from total.tui.rows import columns_of, is_relevant
+
+_CELL_EDITOR_WIDTH = 66
+
+
+class TablePane(Vertical):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("e,f2", "edit_cell", "Cell", tooltip="Change one cell in place."),
+        Binding("a,insert", "add", "Add", tooltip="Add a row."),
+        Binding("c", "duplicate", "Duplicate", show=False, tooltip="Duplicate the row."),
+        Binding("d,delete", "delete", "Delete", tooltip="Delete the row."),
+        Binding("K,shift+up", "move(-1)", "Move up", show=False, tooltip="Move the row up."),
+        Binding("J,shift+down", "move(1)", "Move down", show=False, tooltip="Move the row down."),
+    ]
+
+    def __init__(self, spec: Spec, review: Review) -> None:
+        super().__init__()
+        self.table = "system"
+        self._spec, self._review = spec, review
+        self._cursors = dict.fromkeys(TABLES, (0, "name"))
+        self.grid = Grid()
+        self._details = Static(id="details")
+        self._overview = Static(id="overview")
+        self._help = Static(classes="help", markup=False)
+        self._box = Vertical(VerticalScroll(self._details, self._overview, can_focus=False), self._help, id="row")
+        self.form: Form | None = None
+
+    def compose(self) -> ComposeResult:
+        yield self.grid
+        yield self._box
+
+    def on_resize(self) -> None:
+        self._redraw()
+
+    @property
+    def _row(self) -> int:
+        return max(0, min(self._cursors[self.table][0], self._row_count - 1))
+
+    @property
+    def _column(self) -> str:
+        return self._cursors[self.table][1]
+
+    @property
+    def _row_count(self) -> int:
+        return len(self._spec.tables[self.table])
+
+    def show(self, spec: Spec, review: Review) -> None:
+        self._spec, self._review = spec, review
+        if not self.form or self.screen.has_class("-tall"):
+            self._redraw()
+
+    def go_to(self, table: str, row: int | None = None, column: str | None = None) -> None:
+        self.table = table
+        if row is not None:
+            self._cursors[table] = (row, column or "name")
+        self._redraw()
+
+    def _redraw(self) -> None:
+        if self.form and self.form.has_class("-cell"):
+            return
+        width = self.size.width or self.app.size.width
+        with self.grid.prevent(Grid.CellHighlighted):
+            self.grid.show(self._spec, self._review, self.table, self._row, self._column, width)
+        self.grid.set_class(not self._row_count, "-empty")
+        self._cursors[self.table] = (self._row, self.grid.column_name)
+        self._redraw_details()
+        self.refresh_bindings()
+
+    def _redraw_details(self) -> None:
+        self._overview.display = self.table == "system" or self.screen.has_class("-tall")
+        self._overview.update(overview(self._review))
+        if not self._row_count:
+            self._box.border_title = self.table.capitalize()
+            self._details.update(empty_table(self.table))
+            self._help.update("")
+            return
+        entries = self._spec.tables[self.table]
+        self._box.border_title = Content(
+            printable(f"{TABLES[self.table].noun.capitalize()}: {entries[self._row].name}")
+        )
+        self._details.update(row_details(self._spec, self._review, self.table, self._row, self._column))
+        self._help.update(columns_of(self.table, entries)[self._column].help)
+
+    def _follow_cursor(self) -> None:
+        self._cursors[self.table] = (self.grid.cursor_row, self.grid.column_name)
+
+    def on_data_table_cell_highlighted(self) -> None:
+        if self._row_count and not self.form:
+            self._follow_cursor()
+            self._redraw_details()
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        if self.form:
+            return False
+        if action in ("add", "duplicate", "delete", "move") and self.table == "system":
+            return False
+        return action == "add" or self._row_count > 0
+
+    async def on_data_table_cell_selected(self) -> None:
+        if not self.form:
+            self._follow_cursor()
+            await self._open(Form(self._spec, self.table, self._row, self._column))
+
+    async def action_edit_cell(self) -> None:
+        self._follow_cursor()
+        entries = self._spec.tables[self.table]
+        column = columns_of(self.table, entries)[self._column]
+        if not is_relevant(column, entries[self._row], self._review.problems_in(self.table, self._row)):
+            self.notify(f"{column.name} applies only {column.applies and column.applies.words}.", markup=False)
+            return
+        form = Form(self._spec, self.table, self._row, self._column, is_single=True)
+        cell = self.grid.cursor_offset()
+        width = min(_CELL_EDITOR_WIDTH, self.size.width)
+        form.border_title = Content(printable(column.name))
+        form.styles.width = width
+        form.styles.offset = (max(0, min(cell.x - 1, self.size.width - width)), cell.y - 1)
+        await self._open(form)
+
+    async def action_add(self) -> None:
+        row = self._row_count
+        self._cursors[self.table] = (row, "name")
+        self._spec = self._spec.inserted(self.table, row, _first_cells(self._spec, self.table))
+        self.post_message(SpecEdited(self._spec, is_final=False))
+        await self._open(Form(self._spec, self.table, row, "name"))
+
+    def action_duplicate(self) -> None:
+        self._change(self._spec.duplicated(self.table, self.grid.cursor_row), self.grid.cursor_row + 1)
+
+    def action_delete(self) -> None:
+        row = self.grid.cursor_row
+        self.notify(f'Deleted "{self._spec.tables[self.table][row].name}". Press u to undo.', markup=False, timeout=3)
+        self._change(self._spec.without(self.table, row), row)
+
+    def action_move(self, step: int) -> None:
+        row = self.grid.cursor_row
+        if 0 <= row + step < self._row_count:
+            self._change(self._spec.moved(self.table, row, row + step), row + step)
+
+    def _change(self, spec: Spec, row: int) -> None:
+        self._cursors[self.table] = (row, self._column)
+        self.post_message(SpecEdited(spec))
+
+    async def _open(self, form: Form) -> None:
+        self.form = form
+        self.set_class(form.has_class("-row"), "-in-form")
+        self.grid.can_focus = False
+        await self.mount(form)
+
+    @on(Form.Closed)
+    def close_form(self, event: Form.Closed) -> None:
+        if self.form:
+            self.form.remove()
+            self.form = None
+            self.remove_class("-in-form")
+            self.grid.can_focus = True
+            self.screen.set_focus(self.grid)
+            self.post_message(SpecEdited(event.kept) if event.kept else EditAbandoned())
+
+
+def _first_cells(spec: Spec, table: str) -> Cells:
+    """A start for a new row. Rates are never guessed."""
+    component = {"component": names[-1]} if (names := spec.names("components")) else {}
+    name, cells = {
+        "components": ("cpu", {}),
+        "groups": ("triad", {**component, "size": Numeral("3")}),
+        "pools": ("spares", {**component, "count": Numeral("1"), "kind": "hot"}),
+        "parameters": ("lam", {}),
+    }[table]
+    return {"name": spec.free_name(table, name), **cells}

@@ -1,0 +1,85 @@
+"""The child's side of `Worker`. It ends when its input closes, so it never outlives the interface."""
+
+import contextlib
+import os
+import pickle
+import queue
+import sys
+import threading
+import time
+
+from total.diagnostics import InputError, LimitError, Problem
+from total.progress import Monitor
+from total.tui.worker import FINISHED, STARTED
+
+_QUIET_SECONDS = 0.25
+_REPORT_SECONDS = 0.1
+_CLEAN_UP_SECONDS = 1.0
+
+_requests: queue.SimpleQueue[tuple[int, bytes] | None] = queue.SimpleQueue()
+
+
+class _Superseded(BaseException):
+    pass
+
+
+def _read_requests() -> None:
+    with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
+        while True:
+            _requests.put(pickle.load(sys.stdin.buffer))
+    _requests.put(None)
+    time.sleep(_CLEAN_UP_SECONDS)
+    os._exit(0)
+
+
+def _send(number: int, update: object) -> None:
+    pickle.dump((number, update), sys.stdout.buffer)
+    sys.stdout.buffer.flush()
+
+
+def _run(number: int, pickled_job: bytes) -> None:
+    from total.tui.jobs import Failure, Progress
+
+    due, latest = time.monotonic() + _QUIET_SECONDS, ""
+
+    def report(message: str) -> None:
+        nonlocal due, latest
+        if not _requests.empty():
+            raise _Superseded
+        latest = message or latest
+        if time.monotonic() >= due:
+            due = time.monotonic() + _REPORT_SECONDS
+            _send(number, Progress(latest))
+
+    try:
+        job = pickle.loads(pickled_job)
+        for update in job.run(Monitor(report)) if job else ():
+            _send(number, update)
+    except _Superseded:
+        pass
+    except InputError as error:
+        _send(number, Failure(error.problems))
+    except LimitError as error:
+        _send(number, Failure((Problem(str(error)),)))
+    except MemoryError:
+        _send(number, Failure((Problem("The machine has too little memory for this model."),)))
+    except Exception as error:
+        _send(number, Failure((Problem(f"total has a fault of its own, and gives no result: {error!r}"),)))
+
+
+def main() -> None:
+    threading.Thread(target=_read_requests, daemon=True).start()
+    # Loaded now, while the user is still looking at the first screen.
+    import total.analysis.systems  # noqa: F401
+
+    with contextlib.suppress(BrokenPipeError):
+        while request := _requests.get():
+            if _requests.empty():
+                _send(request[0], STARTED)
+                _run(*request)
+                _send(request[0], FINISHED)
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    main()
