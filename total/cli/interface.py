@@ -1,5 +1,6 @@
 """`total [FILE]`: starts the terminal UI."""
 
+import gc
 import os
 import shlex
 import sys
@@ -28,6 +29,8 @@ def open_interface(name: str | None, commands: Sequence[str]) -> int:
     # Started first, the solver loads its libraries while the interface loads its own.
     solver = Worker()
     solver.start()
+    # Loading makes many objects and no garbage, so collecting would only delay the first frame.
+    gc.disable()
     try:
         from total.tui.app import TotalApp
         from total.tui.draft import open_path

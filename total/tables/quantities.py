@@ -88,7 +88,7 @@ class QuantityError(ValueError):
 
 @cache
 def _parser() -> "Lark":
-    # Many specs hold only plain numbers, and the first frame should not wait for a parser.
+    # Most cells are a number, a measure or a name, and the first frame should not wait for a parser.
     from lark import Lark
 
     return Lark(_GRAMMAR, start="sum", parser="lalr")
@@ -116,7 +116,11 @@ def quantity_of(text: str, parameters: Parameters) -> Quantity:
         with decimal.localcontext(_CONTEXT) as context:
             if re.fullmatch(rf"[-+]?{_NUMBER}", text):
                 result = Quantity(+Decimal(text))
-            elif re.fullmatch(r"[-+]?(nan|inf|infinity)", text, re.IGNORECASE) and text not in parameters:
+            elif text in parameters:
+                result = _parameter(text, parameters)
+            elif (measure := re.fullmatch(rf"({_NUMBER}) (\w+)", text)) and (unit := _find_unit(text.split()[1])):
+                result = _combine(Quantity(Decimal(measure[1])), "*", unit)
+            elif re.fullmatch(r"[-+]?(nan|inf|infinity)", text, re.IGNORECASE):
                 raise QuantityError(f'"{text}" is not a finite number.')
             else:
                 result = _evaluate(_parse(text), parameters)

@@ -1,5 +1,6 @@
 """The application: which screen is showing, and the workers that screens share."""
 
+import gc
 import os
 from collections.abc import Iterable
 from functools import partial
@@ -58,6 +59,8 @@ class TotalApp(TypeAheadApp):
     def on_mount(self) -> None:
         self.push_screen(Workspace(self._first_draft, self._solver) if self._first_draft else _welcome())
 
+        self.call_after_refresh(_resume_collecting)
+
     def on_unmount(self) -> None:
         self._solver.stop()
 
@@ -99,6 +102,12 @@ class TotalApp(TypeAheadApp):
                 offered[binding.action] = SystemCommand(binding.description, help_text, run)
         yield from offered.values()
         yield SystemCommand("Theme", "Change the colours.", self.action_change_theme)
+
+
+def _resume_collecting() -> None:
+    if not gc.isenabled():
+        gc.freeze()
+        gc.enable()
 
 
 def _welcome() -> Screen[None]:
