@@ -22,16 +22,18 @@ class TextPlace:
     line: int
     column: int
     excerpt: str = ""
+    file: str = ""
+    """Set only if it is not the file that the user named."""
 
     @classmethod
-    def at(cls, text: str, offset: int) -> "TextPlace":
+    def at(cls, text: str, offset: int, file: str = "") -> "TextPlace":
         start = text.rfind("\n", 0, offset) + 1
         end = text.find("\n", offset)
         excerpt = text[start:] if end < 0 else text[start:end]
-        return cls(text.count("\n", 0, offset) + 1, offset - start + 1, excerpt)
+        return cls(text.count("\n", 0, offset) + 1, offset - start + 1, excerpt, file)
 
     def __str__(self) -> str:
-        return f"line {self.line}, column {self.column}"
+        return f"{self.file}{': ' * bool(self.file)}line {self.line}, column {self.column}"
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,8 @@ class Problem:
     message: str
     place: TextPlace | CellPlace | None = None
     severity: Severity = Severity.ERROR
+    awaits_value: str = ""
+    """The name that the user has only to give a value, to mend this."""
 
     @property
     def is_error(self) -> bool:
@@ -62,6 +66,16 @@ class Problem:
 
     def __str__(self) -> str:
         return f"{self.place}: {self.message}" if self.place else self.message
+
+
+class SourceError(Exception):
+    """A mistake at an offset in a text, on its way to becoming a Problem."""
+
+    def __init__(self, at: int, message: str, awaits_value: str = "") -> None:
+        super().__init__(message)
+        self.awaits_value = awaits_value
+        self.at = at
+        self.message = message
 
 
 class InputError(Exception):
@@ -85,6 +99,10 @@ class LimitError(Exception):
 
     def __str__(self) -> str:
         return f"{self.reason} {self.advice}"
+
+
+def needs_value(at: int, name: str) -> SourceError:
+    return SourceError(at, f"{name} needs a value. Pass --set {name}=VALUE.", name.upper())
 
 
 def refusal(message: str, place: TextPlace | CellPlace | None = None) -> InputError:

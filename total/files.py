@@ -27,6 +27,10 @@ def read_text(path: Path) -> str:
         raise refusal("There is no such file. Check the name and the folder.") from None
     except OSError as error:
         raise refusal(f"Cannot read this file: {error.strerror}.") from None
+    return decoded_text(data)
+
+
+def decoded_text(data: bytes) -> str:
     text = _decode(data).replace("\r\n", "\n").replace("\r", "\n")
     # DOS editors end a file with Ctrl-Z.
     return text.rstrip("\x1a\n") + "\n" if "\x1a" in text[-3:] else text

@@ -1,9 +1,39 @@
 """How long work reports on itself, and how far it may go."""
 
+import contextlib
+import os
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
 
-DEFAULT_MAX_STATES = 10_000_000
+from total.diagnostics import LimitError
+
+Ask = Callable[[str], str | None]
+"""Puts a prompt to the user, and returns the answer if there is one."""
+
+DEFAULT_MAX_STATES = 20_000_000
+MOST_POINTS = 10_000
+GIGABYTE = 2**30
+PRUNING_ADVICE = "Prune it: count the failures in a state variable, and add a rule such as PRUNEIF NCF > 4."
+_SHARE_OF_MEMORY = 0.75
+
+
+@cache
+def default_max_memory() -> float:
+    """Most of what is free, within any limit of the container, so that the machine does not swap."""
+    limits = [8.0 * GIGABYTE]
+    with contextlib.suppress(AttributeError, ValueError, OSError):
+        limits = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]
+    for name, pattern, unit in (
+        ("/proc/meminfo", r"MemAvailable:\s*(\d+)", 1024),
+        ("/sys/fs/cgroup/memory.max", r"^(\d+)", 1),
+        ("/sys/fs/cgroup/memory/memory.limit_in_bytes", r"^(\d+)", 1),
+    ):
+        with contextlib.suppress(OSError):
+            limits += [int(number) * unit for number in re.findall(pattern, Path(name).read_text())]
+    return _SHARE_OF_MEMORY * min(limits)
 
 
 @dataclass(frozen=True)
@@ -12,6 +42,17 @@ class Monitor:
 
     report: Callable[[str], None] = lambda _: None
     max_states: int = DEFAULT_MAX_STATES
+    max_memory: float | None = None
+
+    def require_states(self, count: int) -> None:
+        if count > self.max_states:
+            raise LimitError(f"The model has more than {self.max_states:,} states (--max-states).", PRUNING_ADVICE)
+
+    def require_memory(self, size: float) -> None:
+        limit = self.max_memory or default_max_memory()
+        if size > limit:
+            reason = f"The model needs more than {limit / GIGABYTE:.3g} GB of memory (--max-memory)."
+            raise LimitError(reason, PRUNING_ADVICE)
 
 
 SILENT = Monitor()

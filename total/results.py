@@ -5,6 +5,7 @@ from typing import Literal
 
 from total.diagnostics import Problem
 
+METHODS = ("tight", "sure", "exact")
 Verdict = Literal["met", "missed", "undecided"]
 
 
@@ -16,6 +17,36 @@ class CauseBounds:
     lower: float
     upper: float
     pruned: bool = False
+    state: int | None = None
+    """The number of its state in the model file, if it is one state."""
+
+
+@dataclass(frozen=True)
+class ListedPath:
+    states: tuple[int, ...]
+    lower: float
+    upper: float
+
+
+@dataclass(frozen=True)
+class PathSearch:
+    """How the `sure` method went."""
+
+    paths: int
+    pruned_paths: int
+    pruned_mass: float
+    prune_level: float
+    is_automatic: bool
+    truncated_loops: int
+    most_visits: float
+    is_over_budget: bool
+    remarks: tuple[str, ...]
+    """Why some paths are bounded loosely, in SURE's words."""
+    uses_exact_q: tuple[bool, ...]
+    """For each cause."""
+    own_uppers: tuple[float, ...]
+    """For each cause, without the pruned mass."""
+    listing: tuple[ListedPath, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -28,6 +59,8 @@ class Point:
     causes: tuple[CauseBounds, ...]
     value: float | None = None
     warnings: tuple[str, ...] = ()
+    operational: tuple[CauseBounds, ...] = ()
+    search: PathSearch | None = None
 
     def verdict(self, target: float) -> Verdict:
         if self.upper <= target:
@@ -52,6 +85,8 @@ class Result:
     time_unit: str = ""
     problems: tuple[Problem, ...] = ()
     assumptions: tuple[str, ...] = ()
+    any_fails: Run | None = None
+    """What ORPROB asked for."""
 
     @property
     def notes(self) -> list[str]:

@@ -4,7 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from total.results import CauseBounds, Point
+from total.diagnostics import refusal
+from total.results import CauseBounds, Point, Run
 
 _ROUNDING = 1e-14
 
@@ -16,6 +17,21 @@ def _log_survival(probability: float) -> float:
 def either(probabilities: Sequence[tuple[float, int]]) -> float:
     """1 - prod((1 - p)^copies), without losing the digits of a tiny p."""
     return abs(math.expm1(math.fsum(copies * _log_survival(p) for p, copies in probabilities if copies)))
+
+
+def any_fails(runs: Sequence[Run]) -> Run:
+    """What ORPROB gives. A run with no variable counts at every point of the others."""
+    swept = [run for run in runs if run.variable] or runs[:1]
+    values = [point.value for point in swept[0].points]
+    if any([point.value for point in run.points] != values for run in swept):
+        raise refusal("ORPROB needs the same values of the variable in each run that has one.")
+    points = []
+    for index, value in enumerate(values):
+        each = [run.points[index if run.variable else 0] for run in runs]
+        as_causes = (replace(p, causes=(CauseBounds(f"run {n}", p.lower, p.upper),)) for n, p in enumerate(each, 1))
+        points.append(replace(combined([(point, 1) for point in as_causes]), value=value, operational=(), search=None))
+    states, transitions = sum(run.states for run in runs), sum(run.transitions for run in runs)
+    return Run(runs[0].method, states, transitions, tuple(points), swept[0].variable)
 
 
 def combined(parts: Sequence[tuple[Point, int]]) -> Point:

@@ -5,40 +5,53 @@ This module loads quickly and its objects can be pickled. The numerical code is 
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import TYPE_CHECKING, ClassVar, Self
 
-from total.diagnostics import Problem, listing, refusal
+from total.diagnostics import InputError, Problem, Severity, listing, refusal
 from total.files import read_text, write_text
-from total.progress import SILENT, Monitor
+from total.progress import SILENT, Ask, Monitor
 from total.results import Result
 from total.tables.checks import review
 from total.tables.overrides import overridden
 from total.tables.reading import read_spec
 from total.tables.spec import Spec
 
+if TYPE_CHECKING:
+    from total.assist.generator import Generated
+
+Rendering = tuple[Iterable[str], tuple[Problem, ...]]
+
 
 class Document(ABC):
-    export_suffixes: tuple[str, ...]
+    suffix: ClassVar[str]
+    export_suffixes: ClassVar[tuple[str, ...]]
 
     @abstractmethod
-    def with_settings(self, settings: Mapping[str, str]) -> "Document": ...
+    def with_settings(self, settings: Mapping[str, str]) -> Self: ...
 
     @abstractmethod
-    def with_time(self, time: str) -> "Document": ...
+    def with_time(self, time: str) -> Self: ...
 
     @abstractmethod
     def check(self, monitor: Monitor = SILENT) -> tuple[Problem, ...]:
         """Return the warnings, or raise InputError with every problem."""
 
     @abstractmethod
-    def solve(self, monitor: Monitor = SILENT) -> Result: ...
+    def solve(self, method: str = "tight", monitor: Monitor = SILENT) -> Result: ...
 
     @abstractmethod
-    def render(self, suffix: str, monitor: Monitor = SILENT) -> tuple[Iterable[str], tuple[Problem, ...]]:
+    def render(self, suffix: str, monitor: Monitor = SILENT) -> Rendering:
         """Return the text of an export, in pieces, and the warnings."""
 
+    @abstractmethod
+    def file_text(self) -> str:
+        """What to save."""
+
     def export(self, path: Path, monitor: Monitor = SILENT) -> tuple[Problem, ...]:
+        if not self.export_suffixes:
+            raise refusal(f"A {self.suffix} file is the end of the chain, and has no export. Solve it instead.")
         if path.suffix.lower() not in self.export_suffixes:
             raise refusal(f"Cannot export to {path.name}. End the name in {listing(self.export_suffixes)}.")
         pieces, warnings = self.render(path.suffix.lower(), monitor)
@@ -49,37 +62,133 @@ class Document(ABC):
 @dataclass(frozen=True)
 class SpecDocument(Document):
     spec: Spec
+    suffix = ".toml"
     export_suffixes = (".ast", ".mod", ".toml")
 
-    def with_settings(self, settings: Mapping[str, str]) -> "SpecDocument":
-        return SpecDocument(overridden(self.spec, settings))
+    def with_settings(self, settings: Mapping[str, str]) -> Self:
+        return replace(self, spec=overridden(self.spec, settings))
 
-    def with_time(self, time: str) -> "SpecDocument":
-        return SpecDocument(self.spec.edited("system", 0, {"mission_time": time}))
+    def with_time(self, time: str) -> Self:
+        return replace(self, spec=self.spec.edited("system", 0, {"mission_time": time}))
 
     def check(self, monitor: Monitor = SILENT) -> tuple[Problem, ...]:
         found = review(self.spec)
         found.require_system()
         return found.problems
 
-    def solve(self, monitor: Monitor = SILENT) -> Result:
+    def solve(self, method: str = "tight", monitor: Monitor = SILENT) -> Result:
         from total.analysis.systems import solve_system
 
         found = review(self.spec)
-        return replace(solve_system(found.require_system(), monitor), problems=found.problems)
+        return replace(solve_system(found.require_system(), method, monitor), problems=found.problems)
 
-    def render(self, suffix: str, monitor: Monitor = SILENT) -> tuple[Iterable[str], tuple[Problem, ...]]:
+    def render(self, suffix: str, monitor: Monitor = SILENT) -> Rendering:
         from total.analysis.systems import assist_text, mod_pieces
-        from total.tables.writing import spec_text
 
         found = review(self.spec)
         system = found.require_system()
         if suffix == ".mod":
             return mod_pieces(system, monitor), found.problems
-        return [assist_text(system) if suffix == ".ast" else spec_text(self.spec)], found.problems
+        return [assist_text(system) if suffix == ".ast" else self.file_text()], found.problems
+
+    def file_text(self) -> str:
+        from total.tables.writing import spec_text
+
+        return spec_text(self.spec)
 
 
-def open_document(path: Path) -> Document:
-    if path.suffix.lower() != ".toml":
-        raise refusal("This is not a spec: its name does not end in .toml.")
-    return SpecDocument(read_spec(read_text(path)))
+@dataclass(frozen=True)
+class TextDocument(Document):
+    """A file in one of NASA's languages. `ask` answers the INPUTs that `settings` leave open."""
+
+    text: str
+    path: Path
+    settings: Mapping[str, str] = field(default_factory=dict)
+    ask: Ask | None = field(default=None, compare=False)
+
+    def with_settings(self, settings: Mapping[str, str]) -> Self:
+        return replace(self, settings={**self.settings, **{name.upper(): text for name, text in settings.items()}})
+
+    def with_time(self, time: str) -> Self:
+        return self.with_settings({"TIME": time})
+
+    def file_text(self) -> str:
+        return self.text
+
+
+class AssistDocument(TextDocument):
+    suffix = ".ast"
+    export_suffixes = (".mod",)
+
+    def _generate(self, monitor: Monitor) -> "Generated":
+        from total.analysis.assist_models import generate_file
+        from total.assist.program import Inputs
+
+        return generate_file(self.text, Inputs(self.settings, self.ask), monitor)
+
+    def check(self, monitor: Monitor = SILENT) -> tuple[Problem, ...]:
+        """A name that is left for SURE to define, or to ask for, is no error in the ASSIST file."""
+        from total.analysis.assist_models import solve_generated
+
+        generated = self._generate(monitor)
+        try:
+            return solve_generated(generated, None, None, monitor).problems
+        except InputError as error:
+            problems = [replace(p, severity=Severity.WARNING) if p.awaits_value else p for p in error.problems]
+            if any(problem.is_error for problem in problems):
+                raise InputError(*problems) from None
+            return tuple(problems)
+
+    def solve(self, method: str = "tight", monitor: Monitor = SILENT) -> Result:
+        from total.analysis.assist_models import solve_generated
+
+        return solve_generated(self._generate(monitor), method, self.ask, monitor)
+
+    def render(self, suffix: str, monitor: Monitor = SILENT) -> Rendering:
+        from total.assist.mod_file import mod_text
+
+        generated = self._generate(monitor)
+        return mod_text(generated, monitor), generated.problems
+
+
+class SureDocument(TextDocument):
+    suffix = ".mod"
+    export_suffixes = ()
+
+    def _run(self, method: str | None, monitor: Monitor) -> Result:
+        from total.analysis.runs import QuietHost
+        from total.sure.session import Session
+
+        host = QuietHost(method, self.ask, monitor)
+        session = Session(host, self.settings, monitor)
+        session.read_file(self.path, text=self.text)
+        session.check_settings()
+        return host.result(session)
+
+    def check(self, monitor: Monitor = SILENT) -> tuple[Problem, ...]:
+        # A model that uses an earlier result can be checked only with that result.
+        return self._run("tight" if "#" in self.text else None, monitor).problems
+
+    def solve(self, method: str = "tight", monitor: Monitor = SILENT) -> Result:
+        return self._run(method, monitor)
+
+    def render(self, suffix: str, monitor: Monitor = SILENT) -> Rendering:
+        return [self.text], ()
+
+
+SUFFIXES = (SpecDocument.suffix, AssistDocument.suffix, SureDocument.suffix)
+
+
+def document_of(path: Path, text: str, ask: Ask | None = None) -> Document:
+    match path.suffix.lower():
+        case SpecDocument.suffix:
+            return SpecDocument(read_spec(text))
+        case AssistDocument.suffix:
+            return AssistDocument(text, path, ask=ask)
+        case SureDocument.suffix:
+            return SureDocument(text, path, ask=ask)
+    raise refusal(f"Cannot tell what kind of file this is. Its name must end in {listing(SUFFIXES)}.")
+
+
+def open_document(path: Path, ask: Ask | None = None) -> Document:
+    return document_of(path, read_text(path) if path.suffix.lower() in SUFFIXES else "", ask)

@@ -5,11 +5,9 @@ from dataclasses import dataclass, replace
 
 from total.analysis.documents import Document
 from total.diagnostics import refusal
-from total.progress import SILENT, Monitor
+from total.progress import MOST_POINTS, SILENT, Monitor
 from total.results import Result
 from total.tables.quantities import RATE, TIME, QuantityError, quantity_of
-
-MOST_POINTS = 10_000
 
 
 @dataclass(frozen=True)
@@ -44,12 +42,12 @@ class Sweep:
         return cls(name.strip(), values, {TIME: " h", RATE: "/h"}.get(ends[0].dimension, ""))
 
 
-def solve_sweep(document: Document, sweep: Sweep, monitor: Monitor = SILENT) -> Result:
+def solve_sweep(document: Document, sweep: Sweep, method: str = "tight", monitor: Monitor = SILENT) -> Result:
     results = []
     for number, value in enumerate(sweep.values, 1):
         monitor.report(f"Point {number} of {len(sweep.values)}")
         text = str(int(value)) if value.is_integer() and abs(value) < 1e15 else repr(value)
-        results.append(document.with_settings({sweep.name: text + sweep.unit}).solve(monitor))
+        results.append(document.with_settings({sweep.name: text + sweep.unit}).solve(method, monitor))
     runs = []
     for same_run in zip(*(result.runs for result in results), strict=True):
         if any(run.variable for run in same_run):
@@ -59,4 +57,4 @@ def solve_sweep(document: Document, sweep: Sweep, monitor: Monitor = SILENT) -> 
         runs.append(replace(largest, points=tuple(points), variable=sweep.name))
     assumptions = dict.fromkeys(assumption for result in results for assumption in result.assumptions)
     target = results[0].target if all(result.target == results[0].target for result in results) else None
-    return replace(results[0], runs=tuple(runs), target=target, assumptions=tuple(assumptions))
+    return replace(results[0], runs=tuple(runs), target=target, any_fails=None, assumptions=tuple(assumptions))

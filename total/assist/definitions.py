@@ -8,9 +8,9 @@ from total.assist import syntax
 from total.assist.expressions import Compiler
 from total.assist.findings import Findings
 from total.assist.scope import Macro
-from total.assist.syntax import Definition, Enclosed, Expression, Name, SourceError
+from total.assist.syntax import Definition, Enclosed, Expression, Name
 from total.assist.values import Array, Type, Value, fixed, remembered, require_type
-from total.diagnostics import Severity, counted
+from total.diagnostics import Severity, SourceError, counted
 from total.markov.formula import Formula, Symbol
 
 _SIGNIFICANT_TO_SURE = 12
@@ -23,6 +23,7 @@ class Constant:
     at: int
     name: str
     formula: Formula
+    array: str = ""
 
 
 class DefinitionCompiler:
@@ -32,6 +33,8 @@ class DefinitionCompiler:
         self._findings = findings
         self._by_prefix: dict[str, str] = {}
         self._exported: set[str] = set()
+        self.truths: list[object] = []
+        """The values of the Boolean constants."""
         self.state_names: set[str] = set()
         self.quoted_words: set[str] = set()
 
@@ -55,8 +58,17 @@ class DefinitionCompiler:
             for position, (suffix, node) in enumerate(zip(suffixes, nodes, strict=True)):
                 value = self._settled(values[position], node)
                 if value.type is not Type.BOOLEAN:
-                    constants.append(Constant(definition.at, name.upper() + suffix, self._compiler.formula(value)))
+                    constants.append(
+                        Constant(
+                            definition.at,
+                            name.upper() + suffix,
+                            self._compiler.formula(value),
+                            name.upper() * bool(bounds),
+                        )
+                    )
                     values[position] = replace(value, formula=Symbol((constants[-1].name,)))
+                else:
+                    self.truths.append(value.constant)
         else:
             values = [self._shared(value) for value in values]
         symbol = name.upper() if constants else None

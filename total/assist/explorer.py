@@ -9,8 +9,7 @@ from total.assist.program import Program
 from total.assist.rules import applicable
 from total.assist.space import Frame
 from total.assist.state_index import ABSENT, StateIndex
-from total.assist.syntax import SourceError
-from total.diagnostics import LimitError, Severity
+from total.diagnostics import Severity, SourceError
 from total.markov.model import LIVE, Kind
 from total.progress import Monitor
 
@@ -18,7 +17,8 @@ from total.progress import Monitor
 _BATCH_STATES = 16_384
 # A batch is made smaller where many rules or wide states would make its destinations take much memory.
 _BATCH_WORDS = 8_000_000
-_ADVICE = "Prune it: count the failures in a state variable, and add a rule such as PRUNEIF NCF > 4."
+# At the peak, which comes while the rates are collected.
+_BYTES_PER_TRANSITION, _BYTES_PER_STATE, _BYTES_PER_WORD = 30, 60, 32
 
 
 @dataclass
@@ -72,8 +72,9 @@ class _Explorer:
 
     def _check_size(self, transitions: int) -> None:
         states = self._index.count
-        if states > self._monitor.max_states:
-            raise LimitError(f"The model has more than {self._monitor.max_states:,} states.", _ADVICE)
+        self._monitor.require_states(states)
+        state_bytes = _BYTES_PER_STATE + _BYTES_PER_WORD * len(self._program.start)
+        self._monitor.require_memory(_BYTES_PER_TRANSITION * transitions + state_bytes * states)
         self._monitor.report(f"Generating: {states:,} states, {transitions:,} transitions")
 
     def _expand(self, first: int, end: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

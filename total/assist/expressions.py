@@ -7,22 +7,11 @@ from dataclasses import replace
 
 from total.assist import operations
 from total.assist.scope import Macro, Meaning, Scope
-from total.assist.syntax import (
-    Call,
-    Element,
-    Enclosed,
-    Expression,
-    Name,
-    Number,
-    Operator,
-    Repetition,
-    SourceError,
-    Wildcard,
-)
+from total.assist.syntax import Call, Element, Enclosed, Expression, Name, Number, Operator, Repetition, Wildcard
 from total.assist.values import LARGEST_WHOLE, Array, Type, Value, constant, fixed, require_type, whole, within
-from total.diagnostics import counted
-from total.markov.arithmetic import FUNCTIONS
-from total.markov.formula import Formula, Literal, Operation, Slot, Symbol, has_symbols, literal
+from total.diagnostics import SourceError, counted
+from total.markov.arithmetic import COMPARISONS, FUNCTIONS
+from total.markov.formula import Formula, Literal, Operation, Slot, Symbol, has_symbols, literal, symbols
 
 MOST_ELEMENTS = 100_000
 
@@ -38,6 +27,8 @@ class Compiler:
         self.slots: list[Value] = []
         self.passed_on: dict[str, Name] = {}
         """The names left for SURE to define."""
+        self.structural: set[str] = set()
+        """The constants, and constant arrays, whose values have been used and not only their names."""
         self.joined_stems: set[str] = set()
         self.real_equalities: set[int] = set()
 
@@ -49,7 +40,11 @@ class Compiler:
             if "^" in value.undefined.text:
                 raise SourceError(value.undefined.at, "A name joined with ^ can stand only in a rate.")
             raise self.scope.undefined(value.undefined)
+        self._use(value)
         return value
+
+    def _use(self, *values: Value) -> None:
+        self.structural.update(name for value in values if value.formula for name in symbols(value.formula))
 
     def condition(self, node: Expression) -> Value:
         return require_type(self.known(node), node.at, boolean=True)
@@ -170,7 +165,7 @@ class Compiler:
     def _binary(self, node: Operator) -> Value:
         if node.symbol in operations.CONNECTIVES:
             return operations.connect(node.symbol, *map(self.condition, node.operands))
-        if node.symbol not in operations.COMPARISONS:
+        if node.symbol not in COMPARISONS:
             left, right = map(self.number, node.operands)
             return self._written(operations.calculate(node.symbol, left, right, node.at), node.symbol, [left, right])
         left, right = map(self.known, node.operands)
@@ -217,6 +212,8 @@ class Compiler:
         if value.formula is None and array.symbol:
             parts = itertools.chain.from_iterable(("_", self._name_part(index)) for index in indices)
             return replace(value, formula=Symbol((array.symbol, *parts)))
+        if value.formula is None:
+            self._use(*array.elements)
         return value
 
     def _items(self, argument: Expression) -> list[Value]:
@@ -260,6 +257,7 @@ class Compiler:
         value = operations.fold(name, items, node.at)
         if name == "SUM" and any(item.formula and has_symbols(item.formula) for item in items):
             return replace(value, formula=grouped(_sum([self.formula(item) for item in items])))
+        self._use(*items)
         return value
 
     def _expand_macro(self, node: Call, macro: Macro) -> Value:

@@ -4,8 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from total.assist.scope import Spoiled
-from total.assist.syntax import SourceError
-from total.diagnostics import InputError, Problem, Severity, TextPlace
+from total.diagnostics import InputError, Problem, Severity, SourceError, TextPlace
 
 
 class Findings:
@@ -15,11 +14,18 @@ class Findings:
         # One for each place and severity: a FOR would repeat the same finding for each index.
         self._found: dict[tuple[int, Severity], Problem] = {}
 
-    def add(self, at: int | None, message: str, severity: Severity = Severity.ERROR) -> None:
+    def add(self, at: int | None, message: str, severity: Severity = Severity.ERROR, awaits_value: str = "") -> None:
         self.failures += severity is Severity.ERROR
         key = (len(self.text) + len(self._found) if at is None else at, severity)
         if key not in self._found:
-            self._found[key] = Problem(message, None if at is None else TextPlace.at(self.text, at), severity)
+            self._found[key] = Problem(
+                message, None if at is None else TextPlace.at(self.text, at), severity, awaits_value
+            )
+
+    def adopt(self, other: "Findings") -> None:
+        """Take on what was found in generating the same text before."""
+        if other.text == self.text:
+            self._found |= other._found
 
     @contextmanager
     def collecting(self, at: int) -> Iterator[None]:
@@ -27,7 +33,7 @@ class Findings:
         try:
             yield
         except SourceError as error:
-            self.add(error.at, error.message)
+            self.add(error.at, error.message, awaits_value=error.awaits_value)
         except RecursionError:
             self.add(at, "This statement is nested too deeply. Split it up with constants or IMPLICITs.")
         except Spoiled:

@@ -9,9 +9,8 @@ from total.assist.explorer import Graph, explore
 from total.assist.numbering import Numbering
 from total.assist.parser import test_label
 from total.assist.program import TRIM_RATE, Inputs, Program, compile_program
-from total.assist.syntax import SourceError
 from total.assist.values import StateError
-from total.diagnostics import Problem, Severity, counted
+from total.diagnostics import Problem, Severity, SourceError, counted
 from total.markov.formula import Symbol
 from total.markov.model import LIVE, Cause, Kind, Model, RateFamily
 from total.progress import SILENT, Monitor
@@ -62,13 +61,14 @@ def _assemble(
         families = [*families, RateFamily(Kind.SLOW, (Symbol((TRIM_RATE,)),))]
     offsets = np.concatenate([[0], lumped_degrees, graph.degrees]).cumsum()
 
-    def describe_state(state: int) -> str:
-        if state < numbering.start:
-            return f"state {state + 1}"
-        return f"state {state + 1} {program.layout.describe(graph.states[:, state - numbering.start])}"
+    def spell_out(state: int) -> str:
+        return program.layout.describe(graph.states[:, state - numbering.start]) if state >= numbering.start else ""
 
     causes, cause_of = _causes(program, numbering, graph)
-    return Model(offsets, destinations, rate_ids, tuple(families), numbering.start, causes, cause_of, describe_state)
+    numbers = np.arange(1, len(offsets), dtype=np.int32)
+    return Model(
+        offsets, destinations, rate_ids, tuple(families), numbering.start, causes, cause_of, numbers, spell_out
+    )
 
 
 def _causes(program: Program, numbering: Numbering, graph: Graph) -> tuple[tuple[Cause, ...], np.ndarray]:

@@ -1,5 +1,6 @@
 """Writes a generated model in the SURE language, as NASA's ASSIST lays it out."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -16,6 +17,10 @@ from total.progress import SILENT, Monitor
 _BATCH_TRANSITIONS = 100_000
 # Beyond this many variables, the states in comments would swamp the file.
 MOST_COMMENTED_VARIABLES = 400
+_QUOTED_DEFINITION = re.compile(
+    r"\(\*.*?\*\)|\bIF\b.*?\bTHEN\b|\bINPUT\b(?P<asked>[\w\s,]*);|\b(?P<name>[A-Z]\w*)\s*=[^;]*;",
+    re.IGNORECASE | re.DOTALL,
+)
 _BLANK = ord(" ")
 # Fills the unused part of a fixed-width cell, and is dropped from the text.
 _PADDING = 0
@@ -27,6 +32,9 @@ def mod_text(generated: Generated, monitor: Monitor = SILENT) -> Iterator[str]:
     yield preamble_text(generated.program)
     if pruned := [str(state + 1) for state in (*numbering.prune_ends, *numbering.trim_end)]:
         yield f"PRUNESTATES = {pruned[0] if len(pruned) == 1 else '(' + ','.join(pruned) + ')'};\n"
+    if numbering.trim_entry and (generated.graph.destinations == numbering.start).any():
+        # SURE starts at a state with no way in, which would be a trim or prune state that nothing reached.
+        yield f"START = {numbering.start + 1};\n"
     yield "\n\n"
     yield from _TransitionWriter(generated).batches(monitor)
     for source, destination in numbering.trim_steps:
@@ -35,10 +43,25 @@ def mod_text(generated: Generated, monitor: Monitor = SILENT) -> Iterator[str]:
 
 
 def preamble_text(program: Program) -> str:
-    return "".join(
-        f"{item.name} = {format_template(item.formula, {})};\n" if isinstance(item, Constant) else item.text + "\n"
-        for item in program.preamble
-    )
+    """The constants and the quoted text. A setting takes the place of what quoted text says of its name."""
+    lines, unused = [], dict(program.sure_settings)
+    for item in program.preamble:
+        if isinstance(item, Constant):
+            lines.append(f"{item.name} = {format_template(item.formula, {})};")
+        else:
+            lines.append(
+                _QUOTED_DEFINITION.sub(lambda match: _overridden(match, program.sure_settings, unused), item.text)
+            )
+    return "".join(f"{line}\n" for line in [*(f"{name} = {text};" for name, text in unused.items()), *lines])
+
+
+def _overridden(definition: re.Match[str], settings: dict[str, str], unused: dict[str, str]) -> str:
+    names = re.findall(r"\w+", (definition["asked"] or definition["name"] or "").upper())
+    if not settings.keys() & names:
+        return definition[0]
+    for name in names:
+        unused.pop(name, None)
+    return " ".join(f"{name} = {settings[name]};" if name in settings else f"INPUT {name};" for name in names)
 
 
 def statistics(generated: Generated) -> list[str]:

@@ -13,16 +13,8 @@ import numpy as np
 
 from total.assist.space import Frame
 from total.assist.values import LARGEST_WHOLE, Type, Value, derived, require, require_type, whole
-from total.markov.arithmetic import FUNCTIONS, OPERATORS
+from total.markov.arithmetic import COMPARISONS, FUNCTIONS, OPERATORS
 
-COMPARISONS = {
-    "<": operator.lt,
-    ">": operator.gt,
-    "<=": operator.le,
-    ">=": operator.ge,
-    "=": operator.eq,
-    "<>": operator.ne,
-}
 CONNECTIVES = ("AND", "OR", "XOR", "==")
 LIST_FUNCTIONS = ("SUM", "MIN", "MAX", "COUNT", "ANY", "ALL")
 _EXACT = {"+": operator.add, "-": operator.sub, "*": operator.mul}

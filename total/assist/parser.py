@@ -7,9 +7,9 @@ from typing import cast
 
 from lark import Lark, UnexpectedCharacters, UnexpectedInput, UnexpectedToken
 
-from total.assist.syntax import BlockWord, Definition, Expression, For, If, SourceError, Statement
+from total.assist.syntax import BlockWord, Definition, Expression, For, If, Statement
 from total.assist.tree_builder import TreeBuilder
-from total.diagnostics import listing, suggestion
+from total.diagnostics import SourceError, listing, suggestion
 
 _MOST_SYNTAX_ERRORS = 100
 _COMMENT = r"\(\*.*?\*\)|\{[^}]*\}"

@@ -1,7 +1,7 @@
 """Compiles an ASSIST file, statement by statement, into what the generator needs."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -16,10 +16,13 @@ from total.assist.rules import Move, RuleSet
 from total.assist.scope import Scope, Spoiled
 from total.assist.space import Layout
 from total.assist.state_vectors import Shape, SpaceBuilder, match_vector, storable
-from total.assist.syntax import Definition, Name, SourceError
+from total.assist.syntax import Definition, Name
 from total.assist.values import fixed
-from total.diagnostics import Severity, suggestion
+from total.diagnostics import Severity, SourceError, needs_value, suggestion
+from total.markov.formula import Symbol, symbols
+from total.markov.instance import SPECIAL_CONSTANTS
 from total.markov.model import Kind
+from total.progress import Ask
 
 _LEVELS = {"OFF": 0, "ON": 1, "FULL": 2, "0": 0, "1": 1, "2": 2}
 TRIM_RATE = "TRIMOMEGA"
@@ -30,7 +33,7 @@ class Inputs:
     """What a file gets from outside. `settings` override constants and answer INPUT; `ask` answers the rest."""
 
     settings: Mapping[str, str] = field(default_factory=dict)
-    ask: Callable[[str], str | None] = lambda _: None
+    ask: Ask | None = None
     is_case_sensitive: bool = False
 
 
@@ -50,7 +53,10 @@ class Program:
     """In the order of a state's transitions: the fast ones, then the slow."""
     tests: dict[str, list[int]]
     transition_places: list[int]
-    passed_on: dict[str, Name]
+    sure_settings: dict[str, str]
+    """The settings for names that only SURE knows."""
+    structure: tuple[object, ...]
+    """Two programs of one text give the same states and transitions if this is equal."""
 
 
 def compile_program(text: str, inputs: Inputs) -> Program:
@@ -107,7 +113,8 @@ class _ProgramCompiler:
             moves,
             rules.tests,
             rules.transition_places,
-            self._compiler.passed_on,
+            self._unused_settings,
+            self._structure(),
         )
 
     def _compile(self, statement: syntax.Statement) -> None:
@@ -123,7 +130,9 @@ class _ProgramCompiler:
                 self._definitions.quoted_words.update(re.findall(r"[A-Z]\w*", text.upper()))
             case syntax.Option():
                 self._set_option(statement)
-            case syntax.CommandOption(_, text):
+            case syntax.CommandOption(at, text):
+                if self._scope.names:
+                    self._findings.add(at, "C_OPTION should come before all other statements.", Severity.WARNING)
                 self._scope.is_case_sensitive |= text.upper() == "C" and not self._scope.names
             case syntax.Space():
                 self._declare_space(statement)
@@ -164,11 +173,11 @@ class _ProgramCompiler:
     def _ask(self, question: syntax.Question) -> None:
         name = question.name.text
         answer = self._unused_settings.pop(name.upper(), None)
-        if answer is None:
+        if answer is None and self._inputs.ask:
             answer = self._inputs.ask(question.prompt or f"{name.upper()}?")
         if answer is None:
             self._scope.spoiled.add(name.upper())
-            raise SourceError(question.at, f"{name} needs a value. Pass --set {name}=VALUE.")
+            raise needs_value(question.at, name)
         self._define_from_outside(question.name, answer, question.is_boolean)
 
     def _set_option(self, option: syntax.Option) -> None:
@@ -224,19 +233,26 @@ class _ProgramCompiler:
         if self._options["TRIM"] and TRIM_RATE not in {*map(str.upper, self._scope.names), *quoted}:
             with findings.collecting(at := self._seen["TRIM"]):
                 self._ask(syntax.Question(at, Name(at, TRIM_RATE), None, False))
-        for name, text in list(self._unused_settings.items()):
-            self._use_leftover_setting(name, text)
+        for name, text in self._unused_settings.items():
+            self._check_leftover_setting(name, text)
 
-    def _use_leftover_setting(self, name: str, text: str) -> None:
+    def _check_leftover_setting(self, name: str, text: str) -> None:
         """A setting may also be for a name that the file leaves to SURE."""
-        if name in self._definitions.quoted_words:
-            return
-        joined = any(name.rstrip("0123456789") == stem for stem in self._compiler.joined_stems)
-        if name in self._compiler.passed_on or name == "TIME" or joined:
-            with self._findings.collecting(at := len(self._findings.text.rstrip())):
-                del self._unused_settings[name]
-                self._define_from_outside(Name(at, name), text, False)
-        else:
+        left_to_sure = {*self._definitions.quoted_words, *self._compiler.passed_on, *SPECIAL_CONSTANTS}
+        if name not in left_to_sure and name.rstrip("0123456789") not in self._compiler.joined_stems:
             constants = [item.name for item in self._preamble if isinstance(item, Constant)]
             advice = suggestion(name, [*constants, *self._compiler.passed_on])
             self._findings.add(None, f"--set {name}: the file has no constant of that name.{advice}")
+        elif parse_value(text) is None:
+            self._findings.add(None, f'--set {name}: "{text}" is not a value.')
+
+    def _structure(self) -> tuple[object, ...]:
+        """The constants that shape the model, with their values. The others only scale its rates."""
+        wanted, values = set(self._compiler.structural), []
+        for item in reversed(self._preamble):
+            if isinstance(item, Constant) and (item.name in wanted or item.array in wanted):
+                wanted.update(symbols(item.formula))
+                values.append(item.formula)
+            elif isinstance(item, Constant):
+                values.append(Symbol((item.name,)))
+        return *values, *self._definitions.truths

@@ -8,9 +8,9 @@ from total.assist.findings import Findings
 from total.assist.rules import Check, IndexedStore, Move, RuleSet, Store
 from total.assist.space import Field
 from total.assist.state_vectors import Shape, match_vector, storable
-from total.assist.syntax import Element, Enclosed, Name, SourceError
+from total.assist.syntax import Element, Enclosed, Name
 from total.assist.values import Value, constant
-from total.diagnostics import Severity
+from total.diagnostics import Severity, SourceError
 from total.markov.formula import slot_keys
 
 MOST_RULES = 200_000

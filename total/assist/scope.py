@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from total.assist.syntax import Definition, Name, SourceError
+from total.assist.syntax import Definition, Name
 from total.assist.values import Array, Value
-from total.diagnostics import suggestion
+from total.diagnostics import SourceError, suggestion
 
 
 class Spoiled(Exception):

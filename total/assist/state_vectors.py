@@ -8,9 +8,9 @@ from total.assist import syntax
 from total.assist.expressions import MOST_ELEMENTS, Compiler
 from total.assist.findings import Findings
 from total.assist.space import Field, Layout
-from total.assist.syntax import Declaration, Enclosed, Expression, SourceError
+from total.assist.syntax import Declaration, Enclosed, Expression
 from total.assist.values import Array, Value, require_type, state_variable, whole, within
-from total.diagnostics import Severity, counted
+from total.diagnostics import Severity, SourceError, counted
 
 Shape = list["Field | Shape"]
 

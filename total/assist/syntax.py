@@ -5,15 +5,6 @@ from dataclasses import dataclass, field
 from total.markov.model import Kind
 
 
-class SourceError(Exception):
-    """A mistake at an offset in the text."""
-
-    def __init__(self, at: int, message: str) -> None:
-        super().__init__(message)
-        self.at = at
-        self.message = message
-
-
 @dataclass(slots=True)
 class Number:
     at: int

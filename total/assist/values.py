@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from total.assist.space import Field, Frame
-from total.assist.syntax import Name, SourceError
+from total.assist.syntax import Name
+from total.diagnostics import SourceError
 from total.markov.formula import Formula
 
 # Whole numbers stay within what a float holds exactly, so overflow can be checked for in floats.

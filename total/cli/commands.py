@@ -2,6 +2,7 @@
 
 import sys
 from enum import StrEnum
+from functools import cache
 from pathlib import Path
 from typing import Annotated
 
@@ -11,8 +12,11 @@ from rich.console import Console
 from total import __version__
 from total.analysis.documents import Document, open_document
 from total.analysis.sweeps import Sweep, solve_sweep
+from total.cli import NASA_COMMANDS, run_nasa_command
+from total.cli.asking import Asker
 from total.cli.outcomes import NOT_PROVED, exit_statuses, monitored, print_problems
-from total.diagnostics import counted, refusal
+from total.cli.settings import split_settings
+from total.diagnostics import Severity, counted, refusal
 from total.progress import DEFAULT_MAX_STATES
 from total.report.data import result_csv, result_json
 from total.report.numbers import upper_text
@@ -30,14 +34,30 @@ app = typer.Typer(
 
 class Method(StrEnum):
     TIGHT = "tight"
+    SURE = "sure"
+    EXACT = "exact"
 
 
-File = Annotated[Path, typer.Argument(metavar="FILE", help="A spec (.toml).", readable=False)]
+File = Annotated[
+    Path,
+    typer.Argument(metavar="FILE", help="A spec (.toml), an ASSIST file (.ast) or a SURE file (.mod).", readable=False),
+]
 Settings = Annotated[
     list[str] | None,
-    typer.Option("--set", metavar="NAME=VALUE", help="Override a parameter, or a cell as ROW.column. Repeatable."),
+    typer.Option(
+        "--set",
+        metavar="NAME=VALUE",
+        help="Override a parameter, a constant, or a cell as ROW.column, or answer an INPUT. Repeatable.",
+    ),
 ]
 MaxStates = Annotated[int, typer.Option(min=1, metavar="N", help="Stop with status 3 past this many states.")]
+
+MaxMemory = Annotated[
+    float | None,
+    typer.Option(
+        min=1e-6, metavar="GB", help="Stop with status 3 past this much memory. Default: 3/4 of what is free."
+    ),
+]
 
 
 def _print_version(wanted: bool) -> None:
@@ -59,22 +79,19 @@ def total(
 
 
 def _load(file: Path, settings: list[str] | None) -> Document:
-    pairs = {}
-    for setting in settings or ():
-        # A row's name may hold "=", and so may a value, inside the braces of { mean = ..., sd = ... }.
-        name, equals, _ = setting.partition("{")[0].rpartition("=")
-        if not (name.strip() and equals):
-            raise refusal(f'--set takes NAME=VALUE, not "{setting}".')
-        pairs[name.strip()] = setting[len(name) + 1 :]
-    return open_document(file).with_settings(pairs)
+    return open_document(file, cache(Asker(sys.stderr if sys.stdin and sys.stdin.isatty() else None))).with_settings(
+        split_settings(settings or ())
+    )
 
 
 @app.command()
-def check(file: File, settings: Settings = None, max_states: MaxStates = DEFAULT_MAX_STATES) -> None:
+def check(
+    file: File, settings: Settings = None, max_states: MaxStates = DEFAULT_MAX_STATES, max_memory: MaxMemory = None
+) -> None:
     """List every problem, without solving."""
     with exit_statuses(str(file)):
-        with monitored(max_states) as monitor:
-            warnings = _load(file, settings).check(monitor)
+        with monitored(max_states, max_memory) as monitor:
+            warnings = [each for each in _load(file, settings).check(monitor) if each.severity is not Severity.MINOR]
         print_problems(warnings, str(file))
         print(f"{printable(str(file))}: no errors" + (f", {counted(len(warnings), 'warning')}" if warnings else ""))
 
@@ -94,6 +111,7 @@ def solve(
     json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
     csv: Annotated[bool, typer.Option("--csv", help="Print CSV.")] = False,
     max_states: MaxStates = DEFAULT_MAX_STATES,
+    max_memory: MaxMemory = None,
 ) -> None:
     """Print bounds on the probability of failure, and its causes."""
     with exit_statuses(str(file)):
@@ -101,11 +119,17 @@ def solve(
             raise refusal("Choose --json or --csv, not both.")
         if require is not None and not 0 <= require <= 1:
             raise refusal(f"--require takes a probability from 0 to 1, not {require}.")
+        if time is not None and vary and vary.partition("=")[0].strip().lower() in ("time", "mission_time"):
+            raise refusal("Choose --time or a --vary of the time, not both.")
         document = _load(file, settings)
         if time is not None:
             document = document.with_time(time)
-        with monitored(max_states) as monitor:
-            result = solve_sweep(document, Sweep.parse(vary), monitor) if vary else document.solve(monitor)
+        with monitored(max_states, max_memory) as monitor:
+            result = (
+                solve_sweep(document, Sweep.parse(vary), method.value, monitor)
+                if vary
+                else document.solve(method.value, monitor)
+            )
         print_problems(result.problems, str(file))
         if json or csv:
             sys.stdout.write(result_json(result) if json else result_csv(result))
@@ -127,12 +151,22 @@ def export(
     ],
     settings: Settings = None,
     max_states: MaxStates = DEFAULT_MAX_STATES,
+    max_memory: MaxMemory = None,
 ) -> None:
-    """Write the system as an ASSIST (.ast) or SURE (.mod) model."""
+    """Write a spec as an ASSIST (.ast) or SURE (.mod) model, or an ASSIST file as a SURE one."""
     with exit_statuses(str(file)):
         document = _load(file, settings)
         if output.exists() and output.samefile(file):
             raise refusal("The export would replace its own input. Choose another name.")
-        with monitored(max_states) as monitor:
+        with monitored(max_states, max_memory) as monitor:
             warnings = document.export(output, monitor)
         print_problems(warnings, str(file))
+
+
+def _nasa_command(context: typer.Context) -> None:
+    raise typer.Exit(run_nasa_command(context.info_name or "", context.args))
+
+
+for _name, _help in NASA_COMMANDS.items():
+    _settings = {"allow_extra_args": True, "ignore_unknown_options": True}
+    app.command(_name, help=_help, context_settings=_settings, add_help_option=False)(_nasa_command)

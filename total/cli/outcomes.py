@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from typing import TextIO
 
 from total.diagnostics import InputError, LimitError, Problem, Severity
-from total.progress import Monitor
+from total.progress import DEFAULT_MAX_STATES, GIGABYTE, Monitor
 
 NOT_PROVED, BAD_INPUT, LIMIT_REACHED = 1, 2, 3
 INTERRUPTED, PIPE_CLOSED = 130, 141
@@ -51,10 +51,10 @@ class ProgressLine:
 
 
 @contextmanager
-def monitored(max_states: int) -> Iterator[Monitor]:
+def monitored(max_states: int = DEFAULT_MAX_STATES, gigabytes: float | None = None) -> Iterator[Monitor]:
     line = ProgressLine(sys.stderr)
     try:
-        yield Monitor(line.report, max_states)
+        yield Monitor(line.report, max_states, gigabytes and gigabytes * GIGABYTE)
     finally:
         line.clear()
 

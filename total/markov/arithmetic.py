@@ -4,6 +4,7 @@ Each works on scalars and arrays alike, and gives NaN or infinity outside its do
 """
 
 import math
+import operator
 from collections.abc import Callable
 from typing import Any
 
@@ -53,6 +54,15 @@ OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
     "DIV": np.floor_divide,
     "MOD": np.mod,
     "CYC": _cyclic,
+}
+
+COMPARISONS: dict[str, Callable[[Any, Any], Any]] = {
+    "<": operator.lt,
+    ">": operator.gt,
+    "<=": operator.le,
+    ">=": operator.ge,
+    "=": operator.eq,
+    "<>": operator.ne,
 }
 
 # Each name has its number of arguments and its implementation.

@@ -69,10 +69,18 @@ def slot_keys(formula: Formula) -> Iterator[int]:
             yield from slot_keys(operand)
 
 
+def symbols(formula: Formula) -> Iterator[str]:
+    """Yield the names in a formula. For a name with slots, yield its stem."""
+    if isinstance(formula, Symbol):
+        is_chosen = any(isinstance(part, Slot) for part in formula.parts)
+        yield str(formula.parts[0]) if is_chosen else "".join(map(str, formula.parts))
+    elif isinstance(formula, Operation):
+        for operand in formula.operands:
+            yield from symbols(operand)
+
+
 def has_symbols(formula: Formula) -> bool:
-    if isinstance(formula, Operation):
-        return any(map(has_symbols, formula.operands))
-    return isinstance(formula, Symbol)
+    return any(symbols(formula))
 
 
 def evaluate(formula: Formula, constants: Mapping[str, float], slots: SlotValues) -> Any:
@@ -90,11 +98,11 @@ def evaluate(formula: Formula, constants: Mapping[str, float], slots: SlotValues
                 return value_of(inner)
             case Operation("neg", (inner,)):
                 return -value_of(inner)
-            case Operation("**", (Operation("()", (Operation("+", (Literal(_, 1), x)),)), y)):
+            case Operation("**", (Operation("()", (Operation("+", (one, x)),)), y)):
                 # Forming 1 + x would lose the digits of a small x, and a large y would expose that.
-                small, power = value_of(x), value_of(y)
+                first, small, power = value_of(one), value_of(x), value_of(y)
                 near_one = np.exp(power * np.log1p(small))
-                return np.where(np.abs(small) < 0.5, near_one, np.float_power(1 + small, power))
+                return np.where((first == 1) & (np.abs(small) < 0.5), near_one, np.float_power(first + small, power))
         function = OPERATORS.get(part.operator) or FUNCTIONS[part.operator][1]
         return function(*map(value_of, part.operands))
 

@@ -31,8 +31,11 @@ class RateFamily:
     place: TextPlace | None = None
     slots: Mapping[int, np.ndarray] = field(default_factory=dict)
 
+    count: int = 1
+    """How many rates there are, if it has no slots to tell."""
+
     def __len__(self) -> int:
-        return max(map(len, self.slots.values()), default=1)
+        return max(map(len, self.slots.values()), default=self.count)
 
     def values(self, constants: Mapping[str, float]) -> np.ndarray:
         """Return a row for each rate: the rate or mean, the deviation, and the probability."""
@@ -50,7 +53,7 @@ class RateFamily:
             [number_text(x) if x >= 0 else f"({number_text(x)})" for x in values.tolist()]
             for values in self.slots.values()
         ]
-        for row in zip(*columns, strict=True) if columns else [()]:
+        for row in zip(*columns, strict=True) if columns else [()] * self.count:
             yield template.format(*row)
 
 
@@ -60,6 +63,7 @@ class Cause:
 
     label: str
     pruned: bool = False
+    state: int | None = None
 
 
 @dataclass(frozen=True)
@@ -75,7 +79,15 @@ class Model:
     causes: tuple[Cause, ...]
     cause_of: np.ndarray
     """For each state, an index into `causes`, or LIVE."""
-    describe_state: Callable[[int], str]
+    numbers: np.ndarray
+    """What each state is called in the model file."""
+    spell_out: Callable[[int], str] = lambda _: ""
+    """A state's variables, if it has any."""
+    locate: Callable[[int], TextPlace] | None = None
+    """Where a transition was written, if its family does not say."""
+
+    def describe_state(self, state: int) -> str:
+        return f"state {self.numbers[state]} {self.spell_out(state)}".rstrip()
 
     @property
     def state_count(self) -> int:
@@ -100,4 +112,6 @@ class Model:
         return int(np.searchsorted(self.offsets, transition, side="right")) - 1
 
     def place_of(self, transition: int) -> TextPlace | None:
+        if self.locate:
+            return self.locate(transition)
         return self.families[int(self.family_of_rate[self.rate_ids[transition]])].place

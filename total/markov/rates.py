@@ -1,49 +1,79 @@
 """The numbers behind a model's rates, for one set of constants."""
 
-from collections.abc import Mapping
+import itertools
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from total.diagnostics import InputError, Problem, TextPlace, suggestion
+from total.diagnostics import InputError, Problem, suggestion
 from total.markov.formula import UndefinedSymbolError
-from total.markov.model import Kind, Model, RateFamily
+from total.markov.graphs import reachable, subgraph
+from total.markov.model import Kind, Model
 
 PROBABILITY_TOLERANCE = 1e-10
+NOT_FINITE = "has no finite value: it divides by zero, overflows or is undefined"
+_MOST_PROBLEMS = 20
 
 
-def evaluate_rates(model: Model, constants: Mapping[str, float]) -> np.ndarray:
-    """Return a row for each distinct rate (see `RateFamily.values`), or refuse those that make no sense."""
-    tables, first_rate = [np.empty((0, 3))], 0
-    problems: dict[TextPlace | None, Problem] = {}
-    for family in model.families:
+def evaluate_rates(
+    model: Model, constants: Mapping[str, float] | Sequence[Mapping[str, float]], origins: np.ndarray | None = None
+) -> np.ndarray:
+    """Return a row for each distinct rate (see `RateFamily.values`), or refuse those that make no sense.
+
+    The constants may be given for each family apart. An undefined rate is let pass where no
+    state of `origins` can lead to it, as when a sweep starts at 0.
+    """
+    firsts = np.searchsorted(model.family_of_rate, np.arange(len(model.families))).tolist()
+    table = np.empty((len(model.family_of_rate), 3))
+    problems: dict[object, Problem] = {}
+    for number, (family, first) in enumerate(zip(model.families, firsts, strict=True)):
+        known = constants if isinstance(constants, Mapping) else constants[number]
         try:
-            tables.append(family.values(constants))
-            message = _complaint(model, family, tables[-1], first_rate)
+            table[first : first + len(family)] = family.values(known)
         except UndefinedSymbolError as error:
-            advice = suggestion(error.name, constants) or f" Define it, or pass --set {error.name}=VALUE."
-            message = f"{error.name} has no value.{advice}"
-        if message:
-            problems.setdefault(family.place, Problem(message, family.place))
-        first_rate += len(family)
+            if error.name not in problems:
+                advice = suggestion(error.name, known) or f" Define it, or pass --set {error.name}=VALUE."
+                problem = rate_problem(model, first, f"needs {error.name}, which has no value.{advice}")
+                problems[error.name] = replace(problem, awaits_value=error.name)
+    if not problems:
+        if origins is not None and not np.isfinite(table).all():
+            _clear_unreachable(model, table, origins)
+        for wrong, words in _checks(model.kind_of_rate == Kind.GENERAL, table):
+            rates = wrong.nonzero()[0]
+            for rate in rates[np.unique(model.family_of_rate[rates], return_index=True)[1]][:_MOST_PROBLEMS].tolist():
+                problem = rate_problem(model, rate, f"{words}.")
+                problems.setdefault(problem.place, problem)
     if problems:
         raise InputError(*problems.values())
-    return np.concatenate(tables)
+    return table
 
 
-def _complaint(model: Model, family: RateFamily, table: np.ndarray, first_rate: int) -> str | None:
+def _clear_unreachable(model: Model, table: np.ndarray, origins: np.ndarray) -> None:
+    is_general = model.kind_of_rate == Kind.GENERAL
+    weights = (np.where(is_general, table[:, 2], table[:, 0]) != 0)[model.rate_ids]
+    graph = csr_array((1.0 * weights, model.destinations, model.offsets), shape=(model.state_count,) * 2)
+    is_needed = is_general.copy()
+    is_needed[model.rate_ids[reachable(subgraph(graph, weights), origins)[model.sources()]]] = True
+    table[~is_needed & ~np.isfinite(table[:, 0]), 0] = 0
+
+
+def rate_problem(model: Model, rate: int, words: str) -> Problem:
+    """Complain of a rate at the first transition that has it."""
+    transition, family = int((model.rate_ids == rate).argmax()), int(model.family_of_rate[rate])
+    row = rate - int(np.searchsorted(model.family_of_rate, family))
+    text = next(itertools.islice(model.families[family].texts(), row, None))
+    state = model.describe_state(model.source_of(transition))
+    return Problem(f"In {state}, the rate {text} {words}", model.place_of(transition))
+
+
+def _checks(is_general: np.ndarray, table: np.ndarray) -> list[tuple[np.ndarray, str]]:
     first, deviation, probability = table.T
-    checks = [(~np.isfinite(table).all(axis=1), "has no finite value")]
-    if family.kind is Kind.GENERAL:
-        checks += [
-            ((first < 0) | (deviation < 0), "has a negative mean or deviation"),
-            ((first == 0) & (deviation > 0), "has a mean of 0, so its deviation must be 0 too"),
-            ((probability < 0) | (probability > 1 + PROBABILITY_TOLERANCE), "has a probability outside 0 to 1"),
-        ]
-    else:
-        checks.append((first < 0, "is negative"))
-    for wrong, words in checks:
-        if wrong.any():
-            row = int(wrong.argmax())
-            state = model.source_of(int((model.rate_ids == first_rate + row).argmax()))
-            return f"In {model.describe_state(state)}, the rate {list(family.texts())[row]} {words}."
-    return None
+    return [
+        (~np.isfinite(table).all(axis=1), NOT_FINITE),
+        (~is_general & (first < 0), "is negative"),
+        (is_general & ((first < 0) | (deviation < 0)), "has a negative mean or deviation"),
+        ((first == 0) & (deviation > 0), "has a mean of 0, so its deviation must be 0 too"),
+        ((probability < 0) | (probability > 1 + PROBABILITY_TOLERANCE), "has a probability outside 0 to 1"),
+    ]

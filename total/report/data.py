@@ -3,26 +3,30 @@
 import csv
 import io
 import json
-from dataclasses import asdict
 from typing import Any
 
-from total.results import Point, Result
+from total.diagnostics import Severity
+from total.results import Point, Result, Run
 
 
 def result_json(result: Result) -> str:
-    runs = [
-        {
-            "method": run.method,
-            "states": run.states,
-            "transitions": run.transitions,
-            "variable": run.variable,
-            "points": [_point(point, result.target) for point in run.points],
-        }
-        for run in result.runs
-    ]
-    warnings = [*map(str, result.problems), *result.notes]
-    document = {"runs": runs, "target": result.target, "warnings": warnings}
+    runs = [_run(run, result.target) for run in result.runs]
+    warnings = [*(str(each) for each in result.problems if each.severity is not Severity.MINOR), *result.notes]
+    document: dict[str, Any] = {"runs": runs, "target": result.target, "warnings": warnings}
+    if result.any_fails:
+        document["orprob"] = _run(result.any_fails, None)
     return json.dumps(document, indent=2, allow_nan=False) + "\n"
+
+
+def _run(run: Run, target: float | None) -> dict[str, Any]:
+    points = [_point(point, target) for point in run.points]
+    return {
+        "method": run.method,
+        "states": run.states,
+        "transitions": run.transitions,
+        "variable": run.variable,
+        "points": points,
+    }
 
 
 def _point(point: Point, target: float | None) -> dict[str, Any]:
@@ -32,7 +36,8 @@ def _point(point: Point, target: float | None) -> dict[str, Any]:
         "lower": point.lower,
         "upper": point.upper,
         "verdict": None if target is None else point.verdict(target),
-        "causes": [asdict(cause) for cause in point.causes],
+        "causes": [{"label": c.label, "lower": c.lower, "upper": c.upper, "pruned": c.pruned} for c in point.causes],
+        "operational": [{"state": s.state, "lower": s.lower, "upper": s.upper} for s in point.operational],
     }
 
 

@@ -9,10 +9,17 @@ from total.tables.quantities import number_words, time_words
 DIGITS = 6
 
 
+def digits_of(run: Run) -> int:
+    """The exact method gives eight significant digits, and outward rounding uses up one more."""
+    return 9 if run.method == "exact" else DIGITS
+
+
 def _rounded(value: float, rounding: str, digits: int) -> str:
     if value in (0, 1):
         return str(int(value))
-    return f"{Context(prec=digits, rounding=rounding).create_decimal(value):.{digits - 1}e}".replace("e+", "e")
+    rounded = Context(prec=digits, rounding=rounding).create_decimal(value)
+    # A probability near 1 with an exponent is too easily taken for a small one.
+    return f"{rounded:.{digits}f}" if 0.1 <= value < 1 else f"{rounded:.{digits - 1}e}".replace("e+", "e")
 
 
 def lower_text(value: float, digits: int = DIGITS) -> str:

@@ -1,5 +1,7 @@
 """Results and problems as Rich text and tables. Users' words go in as Text, never as markup."""
 
+from collections.abc import Sequence
+
 from rich import box
 from rich.console import Group, RenderableType
 from rich.table import Table
@@ -7,6 +9,8 @@ from rich.text import Text
 
 from total.diagnostics import Problem, TextPlace
 from total.report.numbers import (
+    DIGITS,
+    digits_of,
     lower_text,
     mission_text,
     ranked_causes,
@@ -20,6 +24,7 @@ from total.results import Point, Result, Run
 
 VERDICT_STYLES = {"met": "green", "missed": "red", "undecided": "yellow"}
 _EXCERPT_WIDTH = 100
+_MOST_ROWS = 40
 
 
 def printable(text: str) -> str:
@@ -35,12 +40,38 @@ def _table(first: str, *others: str) -> Table:
     return table
 
 
-def causes_table(point: Point, bar_width: int = 0) -> Table:
+def causes_table(point: Point, bar_width: int = 0, digits: int = DIGITS) -> Table:
     table = _table("Cause of failure", "Lower", "Upper", "Share", *[""] * bool(bar_width))
-    for cause, share in ranked_causes(point):
+    ranked = ranked_causes(point)
+    for cause, share in ranked[:_MOST_ROWS]:
         bar = [Text(_bar(share, bar_width), justify="left")] if bar_width else []
         label = Text(printable(cause.label) + " (pruned)" * cause.pruned)
-        table.add_row(label, lower_text(cause.lower), upper_text(cause.upper), share_text(share), *bar)
+        table.add_row(label, lower_text(cause.lower, digits), upper_text(cause.upper, digits), share_text(share), *bar)
+    if rest := ranked[_MOST_ROWS:]:
+        table.add_row(f"{len(rest):,} more (--json lists all)", "", "", share_text(sum(share for _, share in rest)))
+    return table
+
+
+def operational_table(point: Point) -> Table:
+    table = _table("Still working in", "Lower", "Upper")
+    for state in sorted(point.operational, key=lambda each: -each.lower)[:_MOST_ROWS]:
+        table.add_row(Text(state.label), lower_text(state.lower), upper_text(state.upper))
+    if len(point.operational) > _MOST_ROWS:
+        table.add_row(f"{len(point.operational) - _MOST_ROWS:,} more (--json lists all)")
+    return table
+
+
+def comparison_table(results: Sequence[Result]) -> Table:
+    """The methods side by side, at the point where the first is worst."""
+    table = _table("Method", "Lower", "Upper", "Gap")
+    points = results[0].runs[-1].points
+    worst = max(range(len(points)), key=lambda index: points[index].upper)
+    for result in results:
+        run = result.runs[-1]
+        point, digits = run.points[worst], digits_of(run)
+        percent = 100 * (point.upper - point.lower) / (point.upper or 1)
+        gap = f"{percent:.3g}%" if percent >= 1e-4 else "<0.0001%"
+        table.add_row(run.method, lower_text(point.lower, digits), upper_text(point.upper, digits), gap)
     return table
 
 
@@ -53,27 +84,35 @@ def sweep_table(run: Run, target: float | None) -> Table:
     table = _table(run.variable or "", "Lower", "Upper", *["Target"] * (target is not None))
     for point in run.points:
         verdict = [] if target is None else [Text(word := point.verdict(target), VERDICT_STYLES[word])]
-        table.add_row(f"{point.value:.12g}", lower_text(point.lower), upper_text(point.upper), *verdict)
+        table.add_row(
+            "" if point.value is None else f"{point.value:.12g}",
+            lower_text(point.lower, digits_of(run)),
+            upper_text(point.upper, digits_of(run)),
+            *verdict,
+        )
     return table
 
 
 def result_view(result: Result) -> RenderableType:
     parts: list[RenderableType] = [Text(printable(result.title), "bold")] if result.title else []
-    for number, run in enumerate(result.runs, 1):
+    headed = {f"Run {number}": run for number, run in enumerate(result.runs, 1)}
+    headed |= {"Any of the runs fails (ORPROB)": result.any_fails} if result.any_fails else {}
+    for heading, run in headed.items():
         point = run.points[0]
-        parts += [Text(f"Run {number}", "bold")] if len(result.runs) > 1 else []
+        parts += [Text(heading, "bold")] if len(headed) > 1 else []
         parts += [Text(f"{size_text(run)}; method {run.method}", "dim"), ""]
         if run.variable:
             same_time = all(other.time == point.time for other in run.points)
             parts += [f"Probability of failure {mission_text(result, point) if same_time else ''}", ""]
             parts += [sweep_table(run, result.target), ""]
             continue
-        bounds = f"{lower_text(point.lower)} to {upper_text(point.upper)}"
+        bounds = f"{lower_text(point.lower, digits_of(run))} to {upper_text(point.upper, digits_of(run))}"
         parts.append(Text.assemble(f"Probability of failure {mission_text(result, point)}: ", (bounds, "bold")))
         if result.target is not None:
             verdict = (verdict_text(point, result.target), VERDICT_STYLES[point.verdict(result.target)])
             parts.append(Text.assemble(f"Target {target_text(result.target)}: ", verdict))
-        parts += ["", causes_table(point), ""]
+        parts += ["", causes_table(point, digits=digits_of(run)), ""]
+        parts += [operational_table(point), ""] if point.operational else []
     parts += [Text(note) for note in result.notes]
     return Group(*(parts if result.notes else parts[:-1]))
 
@@ -81,7 +120,7 @@ def result_view(result: Result) -> RenderableType:
 def problem_view(problem: Problem, file: str = "") -> Text:
     word, style = ("error", "bold red") if problem.is_error else ("warning", "bold yellow")
     place = problem.place
-    where = ": ".join(str(part) for part in (file, place) if part)
+    where = ": ".join(str(part) for part in ("" if getattr(place, "file", "") else file, place) if part)
     text = Text.assemble(printable(where and f"{where}: "), (word, style), ": ", printable(problem.message))
     return text.append(excerpt(place)) if isinstance(place, TextPlace) else text
 

@@ -7,7 +7,7 @@ Both solvers here keep it apart.
 import numpy as np
 from scipy.sparse import csr_array, diags_array
 
-from total.solve.ordering import tails
+from total.markov.graphs import tails
 
 _MOST_REFINEMENTS = 30
 _SETTLED = 4 * np.finfo(float).eps

@@ -34,11 +34,11 @@ def _exp(exponent: np.ndarray) -> np.ndarray:
 class Growth:
     """How fast some rising functions can grow: f(t) <= exp(x t) * transform(x) at every real x > 0."""
 
-    def __init__(self, points: np.ndarray, values: np.ndarray, ceiling: float) -> None:
-        """`values` has the points on its last axis, and may be 1% low. No function exceeds `ceiling`."""
+    def __init__(self, points: np.ndarray, values: np.ndarray, ceilings: np.ndarray) -> None:
+        """`values` has the points on its last axis, and may be 1% low. No function exceeds its ceiling."""
         self._points = points
         self._logs = np.log(np.where(np.isfinite(values), 1.01 * np.abs(values) + _UNDERFLOW, np.inf)) - _LOG_SCALE
-        self._log_ceiling = math.log(ceiling)
+        self._log_ceiling = np.log(ceilings)
 
     @property
     def bound(self) -> np.ndarray:
@@ -54,14 +54,17 @@ class Growth:
         """Bound the aliasing of each function, with the lines on a new last axis."""
         margin = lines[:, None] - self._points
         exponents = np.where(margin >= 1, self._points - 2 * margin, np.inf)
-        least = np.minimum((self._logs[..., None, :] + exponents).min(axis=-1), self._log_ceiling - 2 * lines)
+        least = self._log_ceiling[:, None] - 2 * lines
+        for point, column in enumerate(exponents.T):
+            least = np.minimum(least, self._logs[..., point, None] + column)
         return _exp(least) / -math.expm1(-2)  # type: ignore[no-any-return]
 
     def expected_errors(self, function: int, noise: float) -> tuple[np.ndarray, np.ndarray]:
         """Return the lines that the points cover, and the error to expect on each for each cause."""
         lines = _LINES[self._points[-1] >= _LINES]
         # The logarithm of a transform is convex, so its chords lie above it.
-        logs = np.array([np.interp(lines, self._points, row) for row in np.minimum(self._logs[function], 1e6)])
+        chords = np.array([np.interp(lines, self._points, unit) for unit in np.eye(len(self._points))])
+        logs = np.minimum(self._logs[function], 1e6) @ chords
         rounding = _exp(lines + np.logaddexp(logs + math.log(noise), math.log(_UNDERFLOW) - _LOG_SCALE))
         return lines, self.aliasing(lines)[function] + rounding
 
@@ -98,7 +101,7 @@ def invert(line: float, values: np.ndarray, noise: float, times: np.ndarray, *, 
     shares = ending[:, ::-1].cumsum(axis=1)[:, ::-1]
     # At t = 1 this gives the alternating signs exactly.
     phases = (-1.0) ** np.arange(count) * np.exp(1j * np.pi * np.outer(times - 1, np.arange(count)))
-    sums = np.einsum("...j,tkj->...tk", values, (phases * weights)[:, None, :] * shares).real
+    sums = np.tensordot(values, (phases * weights)[:, None, :] * shares, axes=(-1, -1)).real
     truncation = _TRUNCATION_MARGIN * np.abs(sums - sums[..., :1]).max(axis=-1)
     sizes = np.maximum(np.abs(values), np.abs(values[..., :1]) / 16)
     rounding = ((noise * sizes + _UNDERFLOW) @ np.abs(weights))[..., None]

@@ -1,119 +1,31 @@
 """The linear system of the `tight` method, solved for many points of the Laplace domain at once.
 
 With R the weights of the edges, it is y (D(s) - R) = b. For each state, D(s) is the sum of its edges'
-weights and its leak, plus s where the clock runs.
+weights and its leak, plus s where the clock runs. Blocks have a row for each state in the order of
+the plan, and a column for each s.
+
+Small components are inverted. A large one is factored if it is narrow. Otherwise its slow edges are
+put off, which leaves a network with smaller components, and that is swept until nothing is left over.
 """
 
-import itertools
 import math
-from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csr_array
 
+from total.markov.graphs import order_states, search_widths, subgraph, tails
 from total.progress import Monitor
 from total.solve.components import SparseSolver, invert
-from total.solve.ordering import order_states, subgraph, tails
+from total.solve.plan import LARGEST_DENSE, Plan
 
-_LARGEST_DENSE = 32
-# The most weight that one state may put off to the next sweep. Rates are per mission, and every s
-# is at least 1 on that scale, so each sweep leaves at most 4/5 of what is outstanding.
-_MOST_DEFERRED_RATE = 4.0
-_MOST_DEFERRED_PROBABILITY = 0.01
-_MOST_SWEEPS = 2000
 _EPSILON = float(np.finfo(float).eps)
-
-
-class Plan:
-    """The order of work, which the lower and the upper weights share.
-
-    Small components are inverted. Large ones are broken up by putting off their slow edges to further
-    sweeps; what stays large is factored. The graph's edges may be parallel, but not loops.
-    """
-
-    def __init__(self, graph: csr_array, is_timed: np.ndarray, mission: float) -> None:
-        ordering = order_states(graph)
-        self.is_deferred: np.ndarray | None = None
-        self.longest_cycle = int(ordering.size.max())
-        if self.longest_cycle > _LARGEST_DENSE:
-            source = tails(graph)
-            inside = ordering.component[source] == ordering.component[graph.indices]
-            inside &= ordering.size[source] > _LARGEST_DENSE
-            budget = np.where(is_timed, _MOST_DEFERRED_RATE / mission, _MOST_DEFERRED_PROBABILITY)
-            share = budget / np.maximum(1, np.bincount(source[inside], minlength=len(budget)))
-            if (is_deferred := inside & (graph.data <= share[source])).any():
-                self.is_deferred = is_deferred
-                ordering = order_states(subgraph(graph, ~is_deferred))
-        size = np.minimum(ordering.size, _LARGEST_DENSE + 1)
-        group = ordering.level.astype(np.int64) * (_LARGEST_DENSE + 2) + size
-        self.order = np.lexsort((ordering.component, group))
-        self.position = np.empty(len(group), np.int32)
-        self.position[self.order] = np.arange(len(group), dtype=np.int32)
-        self.component = ordering.component
-        self.size = size[self.order]
-        self.is_timed = is_timed[self.order]
-        self.depth = int(ordering.level.max()) + 1
-        cuts = [0, *(np.diff(group[self.order]).nonzero()[0] + 1).tolist(), len(group)]
-        self.groups = [slice(start, stop) for start, stop in itertools.pairwise(cuts)]
-        """Runs of states that have the same level and the same size of component."""
-
-    def incoming(self, graph: csr_array) -> csr_array:
-        """Return a row for each state in the order of work, holding the weights of the edges into it."""
-        renamed = csr_array((graph.data, self.position.take(graph.indices), graph.indptr), shape=graph.shape)
-        transposed = renamed.tocsc()
-        rows = (transposed.data, self.position.take(transposed.indices), transposed.indptr)
-        return csr_array(rows, shape=graph.shape)
-
-    @property
-    def numbers_per_point(self) -> int:
-        """About how many numbers must be held for each point s that is solved."""
-        dense = int(self.size[(self.size > 1) & (self.size <= _LARGEST_DENSE)].sum())
-        factored = int(np.count_nonzero(self.size > _LARGEST_DENSE))
-        return len(self.size) * (1 if self.is_deferred is None else 3) + 3 * dense + 200 * factored
-
-
-@dataclass
-class _DenseComponents:
-    """All the components of one size."""
-
-    states: np.ndarray
-    weights: np.ndarray
-
-
-class Network:
-    def __init__(self, plan: Plan, graph: csr_array, leak: np.ndarray) -> None:
-        self.plan = plan
-        self.deferred: csr_array | None = None
-        self.inner: csr_array | None = None
-        self.dense: dict[int, _DenseComponents] = {}
-        if plan.is_deferred is not None:
-            deferred = subgraph(graph, plan.is_deferred)
-            self.deferred, graph = plan.incoming(deferred), subgraph(graph, ~plan.is_deferred)
-            leak = leak + deferred.sum(axis=1)
-        if plan.size.max() > 1:
-            inside = plan.component[tails(graph)] == plan.component[graph.indices]
-            self.inner, graph = plan.incoming(subgraph(graph, inside)), subgraph(graph, ~inside)
-            self._gather_dense(self.inner)
-        self.leak = (leak + graph.sum(axis=1))[plan.order]
-        incoming = plan.incoming(graph)
-        self.inflows = [_rows(incoming, group) for group in plan.groups]
-
-    def _gather_dense(self, inner: csr_array) -> None:
-        for size in np.unique(self.plan.size).tolist():
-            if 1 < size <= _LARGEST_DENSE:
-                states = (self.plan.size == size).nonzero()[0].reshape(-1, size)
-                edges = inner[states.ravel()].tocoo()
-                component, head = np.divmod(edges.row, size)
-                weights = np.zeros((len(states), size, size))
-                np.add.at(weights, (component, edges.col - states[component, 0], head), edges.data)
-                self.dense[size] = _DenseComponents(states, weights)
-
-
-def _rows(matrix: csr_array, rows: slice) -> csr_array:
-    offsets = matrix.indptr[rows.start : rows.stop + 1]
-    edges = slice(offsets[0], offsets[-1])
-    shape = (len(offsets) - 1, matrix.shape[1])
-    return csr_array((matrix.data[edges], matrix.indices[edges], offsets - offsets[0]), shape=shape)
+# How many edges a state may put off in one mission, on average. The first that breaks a component up is taken.
+_DEFERRALS = (4.0, 64.0, 1e3, 1e5)
+_MOST_DEFERRED_PROBABILITY = 0.01
+_MOST_SWEEPS = 1500
+# Components whose breadth-first levels are no wider than this have sparse enough factors.
+_WIDEST_FACTORED = 700
+_TINY = 1e-280
 
 
 def multiply(matrix: csr_array, block: np.ndarray) -> np.ndarray:
@@ -121,46 +33,125 @@ def multiply(matrix: csr_array, block: np.ndarray) -> np.ndarray:
     return (matrix @ block.view(float)).view(block.dtype)  # type: ignore[no-any-return]
 
 
-class Solver:
-    """A network at some points s. Blocks have a row for each state in the order of work, and a column for each s."""
+def _rows(matrix: csr_array, rows: slice) -> csr_array:
+    offsets = matrix.indptr[rows.start : rows.stop + 1]
+    edges = slice(offsets[0], offsets[-1])
+    part = csr_array((len(offsets) - 1, matrix.shape[1]))
+    # The constructor would copy the slices of a large array, and double the memory.
+    part.data, part.indices, part.indptr = matrix.data[edges], matrix.indices[edges], offsets - offsets[0]
+    return part
 
-    def __init__(self, network: Network, points: np.ndarray, monitor: Monitor) -> None:
-        self._network, self._points, self._monitor = network, points, monitor
+
+class Network:
+    """`mission` is None for the inside of a large component, where nothing more is put off."""
+
+    def __init__(self, plan: Plan, graph: csr_array, leak: np.ndarray, mission: float | None) -> None:
+        self.plan = plan
+        self.dense: dict[int, tuple[np.ndarray, np.ndarray]] = {}
+        """For each size: the states of all those components, and their weights."""
+        self.large: dict[int, LargeComponents] = {}
+        self._distinct: dict[int, tuple[np.ndarray, np.ndarray]] = {}
+        inner = None
+        if plan.largest_component > 1:
+            inside = plan.component[tails(graph)] == plan.component[graph.indices]
+            inner, graph = plan.incoming(subgraph(graph, inside)), subgraph(graph, ~inside)
+        self.leak = (leak + graph @ np.ones(len(leak)))[plan.order]
+        incoming = plan.incoming(graph)
+        self.inflows = [_rows(incoming, group) for group in plan.groups]
+        if inner is not None:
+            self._gather_dense(inner)
+            for group in plan.groups:
+                if plan.size[group.start] > LARGEST_DENSE:
+                    parts = (self.leak[group], plan.is_timed[group], plan.component[plan.order[group]])
+                    self.large[group.start] = LargeComponents(inner[group, group].T.tocsr(), *parts, mission)
+
+    def _gather_dense(self, inner: csr_array) -> None:
+        for size in np.unique(self.plan.size).tolist():
+            if 1 < size <= LARGEST_DENSE:
+                states = (self.plan.size == size).nonzero()[0].reshape(-1, size)
+                edges = inner[states.ravel()].tocoo()
+                component, head = np.divmod(edges.row, size)
+                weights = np.zeros((len(states), size, size))
+                np.add.at(weights, (component, edges.col - states[component, 0], head), edges.data)
+                self.dense[size] = states, weights
+
+    def distinct_leaks(self, group: slice) -> tuple[np.ndarray, np.ndarray]:
+        """Return a state for each distinct D(s) in a group of single states, and which of them each state has."""
+        if group.start not in self._distinct:
+            _, value = np.unique(self.leak[group], return_inverse=True)
+            _, examples, which = np.unique(2 * value + self.plan.is_timed[group], True, True)
+            self._distinct[group.start] = examples + group.start, which
+        return self._distinct[group.start]
+
+    @property
+    def numbers_per_point(self) -> int:
+        """About how many numbers must be held for each point s that is solved."""
+        dense = sum(3 * weights.size for _, weights in self.dense.values())
+        large = (4 * each.rest.numbers_per_point if each.rest else 200 * len(each.leak) for each in self.large.values())
+        return len(self.leak) + dense + sum(large)
+
+    @property
+    def factored_states(self) -> int:
+        return sum(each.rest.factored_states if each.rest else len(each.leak) for each in self.large.values())
+
+
+class LargeComponents:
+    """The large components of one level."""
+
+    def __init__(
+        self, graph: csr_array, leak: np.ndarray, is_timed: np.ndarray, component: np.ndarray, mission: float | None
+    ) -> None:
+        self.graph, self.leak, self.is_timed = graph, leak, is_timed
+        self.rest: Network | None = None
+        if mission is None:
+            return
+        label = np.unique(component, return_inverse=True)[1]
+        widths = search_widths(graph, np.unique(label, return_index=True)[1])
+        source, is_narrow = tails(graph), widths.max() <= _WIDEST_FACTORED * (label.max() + 1)
+        # Each sweep reaches one step further, so a deep component takes many.
+        for deferrals in _DEFERRALS[: (len(widths) <= 60) if is_narrow else None]:
+            budget = np.where(is_timed, deferrals / mission, _MOST_DEFERRED_PROBABILITY) / np.diff(graph.indptr)
+            is_deferred = graph.data <= budget[source]
+            rest = subgraph(graph, ~is_deferred)
+            if order_states(rest).size.max() <= (LARGEST_DENSE if is_narrow else 4 * _WIDEST_FACTORED):
+                deferred, plan = subgraph(graph, is_deferred), Plan(rest, is_timed)
+                self.rest = Network(plan, rest, leak + deferred.sum(axis=1), None)
+                self.deferred = plan.incoming(deferred)
+                self.most_deferrals = min(deferrals, deferred.sum(axis=1).max() * mission + 1) / mission
+                self.label = label[plan.order]
+                self.sums = csr_array((np.ones(len(label)), (self.label, np.arange(len(label)))))
+                return
+
+
+class Solver:
+    """A network at some points s. `tolerance` is the relative error to sweep for."""
+
+    def __init__(self, network: Network, points: np.ndarray, tolerance: float, monitor: Monitor) -> None:
+        self._network, self._points, self._tolerance, self._monitor = network, points, tolerance, monitor
         self._inverses = {
-            size: invert(dense.weights[:, None], np.moveaxis(self._leaks(dense.states), -1, 1))
-            for size, dense in network.dense.items()
+            size: np.moveaxis(invert(weights[:, None], np.moveaxis(self._leaks(states), -1, 1)), 1, -1).copy()
+            for size, (states, weights) in network.dense.items()
         }
         self._factored: dict[int, list[SparseSolver]] = {}
+        self._inner: dict[int, Solver] = {}
         self._unfinished = 0.0
-        self.sweeps = 0
 
     @property
     def error(self) -> float:
         """An estimate of the relative error of the solutions so far."""
-        refined = (solver.error for solvers in self._factored.values() for solver in solvers)
-        steps = self._network.plan.depth * max(1, self.sweeps)
-        return 2 * _EPSILON * math.sqrt(16 + steps) + self._unfinished + max(refined, default=0)
-
-    def solve(self, block: np.ndarray, tolerance: float, least_sweeps: int = 0) -> np.ndarray:
-        """Overwrite the right-hand sides with the solutions. The first point must be the slowest to converge."""
-        total = term = self._sweep(block)
-        if self._network.deferred is None:
-            return total
-        for sweep in range(1, _MOST_SWEEPS):
-            term = self._sweep(multiply(self._network.deferred, term))
-            total += term
-            change = float((np.abs(term[:, 0]) / (np.abs(total[:, 0]) + 1e-280)).max())
-            if sweep >= least_sweeps and not change * sweep > tolerance:
-                break
-        self.sweeps = max(self.sweeps, sweep)
-        self._unfinished = max(self._unfinished, change * sweep if change * sweep <= tolerance else np.inf)
-        return total
+        parts: list[Solver | SparseSolver] = [
+            *self._inner.values(),
+            *(solver for solvers in self._factored.values() for solver in solvers),
+        ]
+        rounding = 2 * _EPSILON * math.sqrt(16 + self._network.plan.depth)
+        return rounding + self._unfinished + max((part.error for part in parts), default=0)
 
     def _leaks(self, states: slice | np.ndarray) -> np.ndarray:
-        is_timed = self._network.plan.is_timed[states][..., None]
-        return self._network.leak[states][..., None] + is_timed * self._points  # type: ignore[no-any-return]
+        network = self._network
+        return network.leak[states][..., None] + network.plan.is_timed[states][..., None] * self._points  # type: ignore[no-any-return]
 
-    def _sweep(self, block: np.ndarray) -> np.ndarray:
+    def solve(self, block: np.ndarray) -> np.ndarray:
+        """Overwrite the right-hand sides with the solutions."""
         plan = self._network.plan
         solved = dict.fromkeys(self._inverses, 0)
         for group, inflow in zip(plan.groups, self._network.inflows, strict=True):
@@ -168,19 +159,60 @@ class Solver:
             rows, size = block[group], int(plan.size[group.start])
             rows += multiply(inflow, block)
             if size == 1:
-                rows /= self._leaks(group)
-            elif size <= _LARGEST_DENSE:
+                self._divide(rows, group)
+            elif size <= LARGEST_DENSE:
                 stacked = rows.reshape(-1, size, len(self._points))
                 first, solved[size] = solved[size], solved[size] + len(stacked)
-                stacked[:] = np.einsum("cis,csij->cjs", stacked, self._inverses[size][first : solved[size]])
-            else:
-                for column, solver in enumerate(self._sparse_solvers(group)):
-                    rows[:, column] = solver.solve(rows[:, column])
+                stacked[:] = np.einsum("cis,cijs->cjs", stacked, self._inverses[size][first : solved[size]])
+            elif not self._sweep_large(rows, group.start):
+                self._solve_factored(rows, group)
         return block
 
-    def _sparse_solvers(self, group: slice) -> list[SparseSolver]:
+    def _divide(self, rows: np.ndarray, group: slice) -> None:
+        if len(rows) < 256:
+            rows /= self._leaks(group)
+            return
+        # Many states share their divisors, and a complex division is slow.
+        examples, which = self._network.distinct_leaks(group)
+        rows *= (1 / self._leaks(examples)).take(which, axis=0)
+
+    def _solve_factored(self, rows: np.ndarray, group: slice) -> None:
         if group.start not in self._factored:
-            assert self._network.inner is not None
-            weights = self._network.inner[group, group].T.tocsr()
-            self._factored[group.start] = [SparseSolver(weights, leak) for leak in self._leaks(group).T]
-        return self._factored[group.start]
+            graph = self._network.large[group.start].graph
+            self._factored[group.start] = [SparseSolver(graph, leak) for leak in self._leaks(group).T]
+        for column, solver in enumerate(self._factored[group.start]):
+            self._monitor.report("")
+            rows[:, column] = solver.solve(rows[:, column])
+
+    def _sweep_large(self, rows: np.ndarray, start: int) -> bool:
+        """Return whether it converged. If not, the rows are unchanged and the components must be factored."""
+        large = self._network.large[start]
+        if large.rest is None or start in self._factored:
+            return False
+        if start not in self._inner:
+            self._inner[start] = Solver(large.rest, self._points, self._tolerance, self._monitor)
+        order = large.rest.plan.order
+        term = self._inner[start].solve(rows[order])
+        total, last = term.copy(), None
+        # What is outstanding shrinks by at least 1/patience in each sweep, which bounds what a small change hides.
+        patience = 1 + large.most_deferrals / self._points.real.min()
+        losses = large.sums * large.leak[order], large.sums * large.is_timed[order]
+        for sweep in range(1, _MOST_SWEEPS):
+            outstanding = multiply(large.deferred, term)
+            if sweep % 3 == 0:
+                # Once the terms keep one shape, the rest of the series is the multiple that loses all that is left.
+                lost = multiply(losses[0], term) + multiply(losses[1], term) * self._points
+                multiple = np.nan_to_num(multiply(large.sums, outstanding) / lost, posinf=0, neginf=0)
+                estimate = total + term * (multiple if len(multiple) == 1 else multiple[large.label])
+                if last is not None:
+                    change = float((np.abs(estimate - last) / (np.abs(estimate) + _TINY)).max())
+                    if change <= max(self._tolerance / patience, 16 * _EPSILON):
+                        self._unfinished = max(self._unfinished, change * patience)
+                        rows[order] = estimate
+                        return True
+                    if math.isnan(change):
+                        break
+                last = estimate
+            term = self._inner[start].solve(outstanding)
+            total += term
+        return False

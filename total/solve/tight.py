@@ -1,79 +1,116 @@
 """The `tight` method: bounds over all paths at once, for every recovery law with the given moments."""
 
 import math
-from collections.abc import Mapping
 
 import numpy as np
+from scipy.sparse import csr_array, eye_array, vstack
 
-from total.markov.model import Model
-from total.markov.rates import evaluate_rates
-from total.progress import SILENT, Monitor
-from total.results import CauseBounds, Point
-from total.solve.exits import weigh_exits
+from total.markov.instance import Instance
+from total.progress import Monitor
+from total.solve import uniformization
+from total.solve.bounds import Bounds
 from total.solve.inversion import REAL_POINTS, Growth, Inverse, invert, line_points
+from total.solve.plan import LARGEST_DENSE
 from total.solve.transforms import DELAY, LEAST, MOST, Samples, Transforms
 
 _LEAST_TERMS = 36
 _MOST_TERMS = 4000
 _TOTAL_ACCURACY = 1e-10
-_CAUSE_ACCURACY = 1e-7
-_SWEEP_TOLERANCE = 1e-14
+_CAUSE_ACCURACY = 1e-8
+_SWEEP_TOLERANCE = 3e-14
 # These cover the rounding of the rates themselves, which adds up along a path.
 _MARGIN = 1e-11
 _MARGIN_PER_STEP = 1e-15
 _SMALLEST = 1e-300
-WIDE = 1e-3
 # The end of the mission, then the times at which the stopped clock is cut off.
 _TIMES = 1 - np.concatenate([[0], 2.0 ** np.arange(-40, -2)])
+# Uniformization is the quicker way through a large component up to this many steps, and the quicker
+# alternative to factoring a very large one up to this many steps times transitions.
+_FEW_STEPS = 2000
+_MANY_FACTORED = 5000
+_MOST_UNIFORM_WORK = 2e10
+
+Interval = tuple[np.ndarray, np.ndarray]
 
 
-def solve_tight(model: Model, constants: Mapping[str, float], time: float, monitor: Monitor = SILENT) -> Point:
-    exits = weigh_exits(model, evaluate_rates(model, constants))
-    transforms = Transforms(model, exits, time or 1, monitor)
-    del exits
-    lower, upper = np.zeros((2, len(model.causes)))
-    if time > 0 and transforms.is_possible.any():
-        with np.errstate(all="ignore"):
-            lower, upper = _bound_causes(transforms)
-    causes = tuple(
-        CauseBounds(cause.label, float(low), float(high), cause.pruned)
-        for cause, low, high in zip(model.causes, lower, upper, strict=True)
-    )
-    least = math.fsum(cause.lower for cause in causes if not cause.pruned)
-    most = min(1.0, math.fsum(upper))
-    return Point(time, least, most, causes, warnings=_why_wide(causes, least, most, transforms.is_markov))
+def tight_bounds(instance: Instance, monitor: Monitor) -> Bounds:
+    start = instance.start
+    most = _bounds_from(instance, start.upper, monitor)
+    if np.array_equal(start.lower, start.upper):
+        return most
+    least = _bounds_from(instance, start.lower, monitor)
+    return Bounds(least.lower, most.upper, least.occupancy_lower, most.occupancy_upper, most.is_markov)
 
 
-def _why_wide(causes: tuple[CauseBounds, ...], lower: float, upper: float, is_markov: bool) -> tuple[str, ...]:
-    pruned = math.fsum(cause.upper for cause in causes if cause.pruned)
-    reasons = []
-    if pruned > WIDE * upper:
-        reasons.append("pruned states count toward the upper bound only. Prune later to narrow them.")
-    if upper - pruned - lower > WIDE * upper:
-        if upper < 1e-280:
-            reasons.append("the probability is too small to compute. It is below the upper bound.")
-        elif is_markov:
-            reasons.append("the numerical method could not reach its accuracy on this model.")
-        else:
-            reasons.append(
-                "some recoveries are not fast against the mission time or the failures, "
-                "so a mean and a deviation do not settle the result."
-            )
-    return tuple(f"The bounds are wide because {reason}" for reason in reasons)
+def _bounds_from(instance: Instance, start: np.ndarray, monitor: Monitor) -> Bounds:
+    model = instance.model
+    causes, occupancy = np.zeros((2, len(model.causes))), np.zeros((2, model.state_count * instance.wants_operational))
+    if not start.any() or not instance.time:
+        for state, probability in zip(instance.start.states, start, strict=True):
+            if (cause := model.cause_of[state]) >= 0:
+                causes[:, cause] += probability
+            elif instance.wants_operational:
+                occupancy[:, state] = probability
+        return Bounds(causes[0], causes[1], occupancy[0], occupancy[1], is_markov=True)
+    with np.errstate(all="ignore"):
+        transforms = Transforms(instance, start, monitor)
+        found = _by_uniformization(transforms, monitor) or _by_inversion(transforms)
+    margin = _MARGIN + _MARGIN_PER_STEP * transforms.plan.depth
+    lower = np.where(found[0] > _SMALLEST, np.minimum(found[0], 1) * (1 - margin), 0)
+    upper = np.clip(found[1] * (1 + margin), _SMALLEST, 1) * transforms.is_possible[: len(lower)]
+    count = transforms.cause_count
+    occupancy[:, transforms.watched] = lower[count:], upper[count:]
+    return Bounds(lower[:count], upper[:count], occupancy[0], occupancy[1], transforms.is_markov)
 
 
-def _bound_causes(transforms: Transforms) -> tuple[np.ndarray, np.ndarray]:
-    """Causes of very different depth need different lines. Each line's bounds hold for all, so they intersect."""
-    growth = _growth(transforms)
-    ceiling = np.minimum(growth.bound[MOST], 1) * transforms.is_possible
+def _by_uniformization(transforms: Transforms, monitor: Monitor) -> Interval | None:
+    """Bound the causes, then the operational states, if this is the quicker way."""
+    graph = transforms.cyclic_graph
+    if graph is None or not transforms.is_markov:
+        return None
+    steps = uniformization.step_count(graph, transforms.mission)
+    is_quick = steps <= _FEW_STEPS and transforms.plan.largest_component > LARGEST_DENSE
+    if not is_quick and (transforms.factored_states < _MANY_FACTORED or steps * graph.nnz > _MOST_UNIFORM_WORK):
+        return None
+    start = np.zeros(graph.shape[0])
+    start[transforms.origins] = transforms.start
+    wanted = csr_array(vstack([transforms.by_cause, eye_array(len(start), format="csr")[transforms.watched]]))
+    possible = transforms.is_possible[: wanted.shape[0]].nonzero()[0]
+    found = np.zeros((2, wanted.shape[0]))
+    if len(possible):
+        found[:, possible] = uniformization.distribution(graph, start, transforms.mission, wanted[possible], monitor)
+    return found[0], found[1]
+
+
+def _by_inversion(transforms: Transforms) -> Interval:
+    lower, upper = _bound_counts(transforms)
+    causes = slice(transforms.cause_count)
+    arrivals = slice(causes.stop, causes.stop + len(transforms.watched))
+    departures = slice(arrivals.stop, None)
+    # The margin is taken before subtracting, since it is relative to the counts.
+    least = lower[arrivals] * (1 - _MARGIN) - upper[departures] * (1 + _MARGIN)
+    most = upper[arrivals] * (1 + _MARGIN) - lower[departures] * (1 - _MARGIN)
+    if transforms.is_trapped.any():
+        # The flow round a closed loop of general states is not followed, so those states are not bounded.
+        least[transforms.is_trapped], most[transforms.is_trapped] = 0, 1
+    return np.concatenate([lower[causes], np.fmax(least, 0)]), np.concatenate([upper[causes], np.fmin(most, 1)])
+
+
+def _bound_counts(transforms: Transforms) -> Interval:
+    """Counts of very different depth need different lines. Each line's bounds hold for all, so they intersect."""
+    if not transforms.is_possible.any():
+        return np.zeros(len(transforms.is_possible)), np.zeros(len(transforms.is_possible))
+    is_cause = np.arange(len(transforms.is_possible)) < transforms.cause_count
+    growth = _growth(transforms, np.where(is_cause & transforms.is_markov, transforms.start.sum(), math.inf))
+    ceiling = np.where(transforms.is_possible, np.minimum(growth.bound[MOST], np.where(is_cause, 1, math.inf)), 0)
     lower, upper = np.zeros(len(ceiling)), ceiling
     lines, errors = growth.expected_errors(MOST, noise=1e-15)
-    wanted = np.minimum(_CAUSE_ACCURACY * ceiling, _TOTAL_ACCURACY * ceiling.sum() / 10)
-    tolerance = np.maximum(wanted, 3 * errors.min(axis=1))
+    whole = np.where(is_cause, ceiling[is_cause].sum(), ceiling)
+    tolerance = np.maximum(np.minimum(_CAUSE_ACCURACY * ceiling, _TOTAL_ACCURACY * whole / 10), 3 * errors.min(axis=1))
     suits = errors <= tolerance[:, None]
     waiting = (ceiling > _SMALLEST) & (errors.min(axis=1) < ceiling)
     while waiting.any():
-        largest = int((ceiling * waiting).argmax())
+        largest = int(np.where(waiting, ceiling, 0).argmax())
         served = np.where(suits[largest], suits[waiting].sum(axis=0), 0)
         choice = int(np.where(served == served.max(), errors[largest], np.inf).argmin())
         served_tolerance = np.where(waiting & suits[:, choice], tolerance, np.inf)
@@ -81,30 +118,25 @@ def _bound_causes(transforms: Transforms) -> tuple[np.ndarray, np.ndarray]:
         lower, upper = np.fmax(lower, low), np.fmin(upper, high)
         waiting &= ~suits[:, choice]
     # Bounds that cross mean that an error estimate failed. Only the proved ones are left then.
-    margin = _MARGIN + _MARGIN_PER_STEP * transforms.plan.depth
-    crossed = lower > upper * (1 + margin)
-    lower, upper = np.where(crossed, 0, lower), np.where(crossed, ceiling, upper)
-    upper = np.clip(upper * (1 + margin), _SMALLEST, 1) * transforms.is_possible
-    return np.where(lower > _SMALLEST, np.minimum(lower, 1) * (1 - margin), 0), upper
+    crossed = lower > upper * (1 + _MARGIN)
+    return np.where(crossed, 0, lower), np.where(crossed, ceiling, upper)
 
 
-def _growth(transforms: Transforms) -> Growth:
+def _growth(transforms: Transforms, ceilings: np.ndarray) -> Growth:
     points, values = np.empty(0), []
     for more in REAL_POINTS:
         samples = transforms.sample(more, tolerance=1e-3)
         points = np.concatenate([points, more])
         values.append(samples.values if samples.error <= 5e-3 else np.full_like(samples.values, np.inf))
-        growth = Growth(points, np.concatenate(values, axis=-1), 1 if transforms.is_markov else math.inf)
+        growth = Growth(points, np.concatenate(values, axis=-1), ceilings)
         if not (growth.is_still_falling[MOST] & transforms.is_possible).any():
             break
     return growth
 
 
-def _bound_on_line(
-    transforms: Transforms, growth: Growth, line: float, tolerance: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
+def _bound_on_line(transforms: Transforms, growth: Growth, line: float, tolerance: np.ndarray) -> Interval:
     # A long chain can make a sharp step in time, and a long loop a ripple. Both need high frequencies.
-    sharpness = max(2.5 * math.sqrt(transforms.plan.depth), 2.5 * transforms.cycle_span()) - 12
+    sharpness = 2.5 * max(math.sqrt(transforms.plan.depth + transforms.distance), transforms.cycle_span) - 12
     count = min(_MOST_TERMS, _LEAST_TERMS + max(0, round(sharpness)) + round(line - 13) // 2)
     samples = transforms.sample(line_points(line, 0, count), _SWEEP_TOLERANCE)
     while True:
@@ -112,7 +144,7 @@ def _bound_on_line(
         is_short = most.truncation[:, 0] > np.maximum(tolerance, 4 * most.rounding[:, 0])
         if count == _MOST_TERMS or not is_short.any():
             break
-        first, count = count, min(_MOST_TERMS, count * 3 // 2)
+        first, count = count, min(_MOST_TERMS, count * 4 // 3)
         more = transforms.sample(line_points(line, first, count), _SWEEP_TOLERANCE)
         samples = Samples(np.concatenate([samples.values, more.values], axis=-1), max(samples.error, more.error))
     aliasing = growth.aliasing(np.array([line]))

@@ -1,15 +1,21 @@
-"""The Laplace-Stieltjes transforms that the `tight` method inverts, with time measured in missions."""
+"""The Laplace-Stieltjes transforms that the `tight` method inverts, with time measured in missions.
+
+Each *count* is an expected number of events by a time, so it rises. There is one for each cause of
+failure, and for operational states also the arrivals in each and the departures from each.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from total.markov.model import LIVE, Model
+from total.markov.graphs import distances, reachable, subgraph, tails
+from total.markov.instance import Instance
+from total.markov.model import LIVE
 from total.progress import Monitor
-from total.solve.exits import Exits
-from total.solve.network import Network, Plan, Solver, multiply
-from total.solve.ordering import reachable, subgraph, tails
+from total.solve.exits import weigh_exits
+from total.solve.network import Network, Solver, multiply
+from total.solve.plan import Plan
 
 # A transform can be hundreds of orders smaller than the probability behind it, so all start this large.
 SCALE = 2.0**800
@@ -21,18 +27,20 @@ _MOST_POINTS_PER_BATCH = 48
 @dataclass(frozen=True)
 class Samples:
     values: np.ndarray
-    """By function (MOST alone for a Markov model), then cause, then point."""
+    """By function (MOST alone for a Markov model), then count, then point."""
     error: float
-    """An estimate of their error, relative to the value at the real part of the point."""
+    """An estimate of their relative error."""
 
 
 class Transforms:
-    """For each cause: F+ (MOST), and with general exits also F- (LEAST) and G (DELAY)."""
+    """For each count: F+ (MOST), and with general exits also F- (LEAST) and G (DELAY)."""
 
-    def __init__(self, model: Model, exits: Exits, mission: float, monitor: Monitor) -> None:
-        self._mission, self._monitor = mission, monitor
-        self._sweeps = 0
-        self._samples_taken = 0
+    def __init__(self, instance: Instance, start: np.ndarray, monitor: Monitor) -> None:
+        """`start` has the probabilities of the instance's start states."""
+        model, exits = instance.model, weigh_exits(instance)
+        self.mission = mission = instance.time or 1
+        self._monitor, self._samples_taken = monitor, 0
+        self.origins, self.start = instance.start.states[start > 0], start[start > 0]
         count, sources = model.state_count, model.sources()
         # With 64-bit offsets scipy would widen the destinations too.
         offsets = model.offsets.astype(np.int32) if model.transition_count < 2**31 else model.offsets
@@ -44,79 +52,90 @@ class Transforms:
         is_timed = ~(exits.is_general | is_end)
         kept = (exits.most > 0) & (sources != model.destinations)
         graph = subgraph(graph_of(exits.most), kept)
-        is_reached = reachable(graph, np.array([model.start]))
-        self.is_possible = np.bincount(model.cause_of[is_end & is_reached], minlength=len(model.causes)) > 0
+        is_reached = reachable(graph, self.origins)
         self.is_markov = not (exits.is_general & is_reached).any()
-        is_general = exits.is_general
-        if is_general.any():
+        passes = exits.is_general
+        if passes.any():
             # A loop of general states that nothing leaves would stop the clock for ever. It never fails.
-            is_general = is_general & is_reached & reachable(graph.T.tocsr(), is_end.nonzero()[0])
-            kept &= (is_timed | is_general).take(sources)
+            passes = passes & is_reached & reachable(graph.T.tocsr(), (is_end | is_timed).nonzero()[0])
+            kept &= (is_timed | passes).take(sources)
             graph = subgraph(graph_of(exits.most), kept)
         del sources
-        self.plan = plan = Plan(graph, is_timed, mission)
-        self.start_rate = float(graph[[model.start]].sum()) * mission if is_timed[model.start] else None
-        self._start = plan.position[model.start]
+        self.plan = plan = Plan(graph, is_timed)
+        self.cyclic_graph = graph if plan.largest_component > 1 else None
+        self.distance, self.cycle_span = 0, plan.largest_component
+        """About the length of the longest path through the components, and of the longest loop."""
+        if plan.largest_component > 8:
+            self._measure_loops(graph)
+        live_origins = self.origins[~is_end[self.origins]]
+        self.start_rate: float | None = None
+        if is_timed[live_origins].all():
+            self.start_rate = float(graph[live_origins].sum(axis=1).max(initial=0)) * mission
 
-        def network_of(weights: np.ndarray) -> Network:
-            leak = np.where(is_timed, 0.0, 1 - is_general * graph_of(weights).sum(axis=1))
-            return Network(plan, graph if weights is exits.most else subgraph(graph_of(weights), kept), leak)
-
-        self._most = network_of(exits.most)
-        if exits.least is not None and exits.time is not None and not self.is_markov:
-            self._least = network_of(exits.least)
-            self._delays = plan.incoming(subgraph(graph_of(exits.time / mission), exits.time > 0))
+        self.watched = (~is_end & is_reached & instance.wants_operational).nonzero()[0]
+        self.is_trapped = (exits.is_general & ~passes)[self.watched]
+        self._watched_rows = plan.position[self.watched]
+        self._outflows: list[np.ndarray] = []
+        self._networks: list[Network] = []
+        for weights in [exits.most] if self.is_markov or exits.least is None else [exits.most, exits.least]:
+            whole = graph_of(weights)
+            leak = np.where(is_timed, 0.0, 1 - passes * whole.sum(axis=1)) if passes.any() else 1.0 * ~is_timed
+            edges = graph if weights is exits.most else subgraph(whole, kept)
+            self._networks.append(Network(plan, edges, leak, mission))
+            self._outflows.append(whole[self.watched].sum(axis=1)[:, None])
+        if exits.time is not None and not self.is_markov:
+            times = graph_of(exits.time / mission)
+            self._delays = plan.incoming(subgraph(times, exits.time > 0))
+            self._outflows.append(times[self.watched].sum(axis=1)[:, None])
         ends = is_end.nonzero()[0]
-        entries = (np.ones(len(ends)), (model.cause_of[ends], plan.position[ends]))
-        self._collect = csr_array(entries, shape=(len(model.causes), count))
-        self._graph = graph if plan.longest_cycle > 1 else None
+        self.cause_count = len(model.causes)
+        self.by_cause = csr_array((np.ones(len(ends)), (model.cause_of[ends], ends)), shape=(self.cause_count, count))
+        self._collect = self.by_cause[:, plan.order]
+        self.is_possible = np.concatenate([self.by_cause @ is_reached > 0, np.ones(2 * len(self.watched), bool)])
+
+    @property
+    def factored_states(self) -> int:
+        return self._networks[MOST].factored_states
 
     def sample(self, points: np.ndarray, tolerance: float) -> Samples:
-        """Points come by rising distance from 0. At a real point where a transform diverges, it is infinite."""
-        numbers = self.plan.numbers_per_point * (1 if self.is_markov else 2)
+        """At a real point where a transform diverges, it is infinite."""
+        numbers = sum(network.numbers_per_point for network in self._networks)
         size = int(np.clip(_BYTES_PER_BATCH // (numbers * points.itemsize), 1, _MOST_POINTS_PER_BATCH))
-        if points[0].imag == 0:
-            self._sweeps = 0
-        with np.errstate(all="ignore"):
-            batches = [self._sample(part, tolerance) for part in np.array_split(points, -(-len(points) // size))]
+        batches = [self._sample(part, tolerance) for part in np.array_split(points, -(-len(points) // size))]
         return Samples(np.concatenate([b.values for b in batches], axis=-1), max(b.error for b in batches))
 
     def _sample(self, points: np.ndarray, tolerance: float) -> Samples:
         self._samples_taken += len(points)
         self._monitor.report(f"Solving: {len(self.plan.order):,} states, transform point {self._samples_taken}")
-        most = Solver(self._most, points / self._mission, self._monitor)
-        # A complex point takes as many sweeps as the real one before it, which bounds it.
-        least_sweeps = self._sweeps if np.iscomplexobj(points) else 0
-        flows = most.solve(self._starting_block(points), tolerance, least_sweeps)
-        values, solvers = [self._gather(flows)], [most]
+        points = points / self.mission
+        solvers = [Solver(network, points, tolerance, self._monitor) for network in self._networks]
+        flows = solvers[MOST].solve(self._starting_block(points))
+        values = [self._counts(flows, points, MOST)]
         if not self.is_markov:
-            flows = most.solve(multiply(self._delays, flows), tolerance, least_sweeps)
-            delays = self._gather(flows)
-            solvers.append(least := Solver(self._least, points / self._mission, self._monitor))
-            flows = least.solve(self._starting_block(points), tolerance, least_sweeps)
-            values += [self._gather(flows), delays]
-        self._sweeps = max(self._sweeps, *(solver.sweeps for solver in solvers))
+            own_delays = flows[self._watched_rows] * self._outflows[DELAY]
+            flows = solvers[MOST].solve(multiply(self._delays, flows))
+            delays = self._counts(flows, points, MOST)
+            delays[len(delays) - len(own_delays) :] += own_delays
+            del flows
+            values += [self._counts(solvers[LEAST].solve(self._starting_block(points)), points, LEAST), delays]
         return Samples(np.array(values), max(solver.error for solver in solvers))
 
     def _starting_block(self, points: np.ndarray) -> np.ndarray:
         block = np.zeros((len(self.plan.order), len(points)), points.dtype)
-        block[self._start] = SCALE
+        block[self.plan.position[self.origins]] = SCALE * self.start[:, None]
         return block
 
-    def _gather(self, flows: np.ndarray) -> np.ndarray:
-        values = multiply(self._collect, flows)
-        if not np.iscomplexobj(flows) and self.plan.longest_cycle > 1:
+    def _counts(self, flows: np.ndarray, points: np.ndarray, side: int) -> np.ndarray:
+        held, outflow = flows[self._watched_rows], self._outflows[side]
+        arrivals = held * np.where(self.plan.is_timed[self._watched_rows, None], outflow + points, 1)
+        values = np.concatenate([multiply(self._collect, flows), arrivals, held * outflow])
+        if not np.iscomplexobj(flows) and self.cyclic_graph is not None:
             # The most probabilities of a loop can add up to more than 1. A negative flow shows that.
             values[:, ~(flows.min(axis=0) >= -1e-280)] = np.inf
         return values
 
-    def cycle_span(self) -> int:
-        """About the length of the longest loop, from the distances of its states from the start."""
-        if self._graph is None or self.plan.longest_cycle <= 8:
-            return self.plan.longest_cycle
-        from scipy.sparse.csgraph import dijkstra
-
-        distances = dijkstra(self._graph, indices=self.plan.order[self._start], unweighted=True)
-        distances[np.isinf(distances)] = 0
-        longest_step_back = (distances[tails(self._graph)] - distances[self._graph.indices]).max()
-        return min(self.plan.longest_cycle, int(longest_step_back) + 1)
+    def _measure_loops(self, graph: csr_array) -> None:
+        steps, source = distances(graph, self.origins), tails(graph)
+        inside = self.plan.component[source] == self.plan.component[graph.indices]
+        self.distance = int(steps.max())
+        self.cycle_span = min(self.cycle_span, int((steps[source] - steps[graph.indices])[inside].max()) + 1)

@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from total.diagnostics import CellPlace, InputError, Problem, Severity, listing, suggestion
 from total.tables import kinds
 from total.tables.parameters import ParameterValues
-from total.tables.quantities import NAME_PATTERN
+from total.tables.quantities import NAME_PATTERN, scales_a_time
 from total.tables.schema import ROW_TABLES, TABLES, System
 from total.tables.spec import Spec
 
@@ -71,6 +71,7 @@ class _Reviewer:
             for row, values in enumerate(self._values[table]):
                 self._check_references(table, row, values)
                 check(row, values)
+                self._check_recovery_time(table, row, values)
         for table, example in (("components", "a processor"), ("groups", "a triad")):
             if not self._spec.tables[table]:
                 message = f"There is no {TABLES[table].noun} yet. Add one, such as {example}."
@@ -78,9 +79,15 @@ class _Reviewer:
         self._problems.sort(key=_reading_order)
         system = None
         if not any(problem.is_error for problem in self._problems):
-            by_name = ({row.name: row for row in self._rows[table]} for table in ROW_TABLES)
-            system = System(self._rows["system"][0], *by_name)
+            components, pools, groups = ({row.name: row for row in self._rows[table]} for table in ROW_TABLES)
+            system = System(self._rows["system"][0], components, pools, groups, self._spec_words())
         return Review(tuple(self._problems), self._values, system)
+
+    def _spec_words(self) -> dict[tuple[str, str], str]:
+        rows = [entry for table in ROW_TABLES for entry in self._spec.tables[table]]
+        return {
+            (entry.name, column): cell for entry in rows for column, cell in entry.cells.items() if type(cell) is str
+        }
 
     def _report(self, table: str, row: int, column: str | None, message: str, *, warn: bool = False) -> None:
         place = CellPlace(table, row, column, self._spec.tables[table][row].name)
@@ -133,6 +140,12 @@ class _Reviewer:
                         advice = suggestion(wanted, known) or f" Add it to the {kind.table}, or choose another."
                         self._report(table, row, name, f'There is no {TABLES[kind.table].noun} "{wanted}".{advice}')
 
+    def _check_recovery_time(self, table: str, row: int, values: Values) -> None:
+        recovery, mission = values.get("recovery"), self._values["system"][0].get("mission_time")
+        if isinstance(recovery, kinds.GeneralRecovery) and mission and recovery.mean >= mission:
+            message = "This mean is longer than the mission. Mean and sd are times: a bare number is in hours."
+            self._report(table, row, "recovery", message, warn=True)
+
     def _require(self, table: str, row: int, column: str) -> None:
         if column not in self._spec.tables[table][row].cells:
             condition = TABLES[table].columns[column].applies
@@ -146,6 +159,11 @@ class _Reviewer:
                 self._require("components", row, column)
             elif values.get(column) and fault not in self._spec.tables["components"][row].cells:
                 self._report("components", row, column, f"This has no effect without {fault} faults.", warn=True)
+        for fault in ("permanent", "transient", "intermittent"):
+            cell = self._spec.tables["components"][row].cells.get(fault)
+            if values.get(fault) and scales_a_time(str(cell), self._parameters):
+                message = "This multiplies a mean time, which lowers the rate. To raise the rate, divide."
+                self._report("components", row, fault, message, warn=True)
         users = [entry.cells.get("component") for entry in self._spec.tables["groups"]]
         if users and values.get("name") not in users:
             self._report("components", row, None, "No group is made of this, so it has no effect.", warn=True)

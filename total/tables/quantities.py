@@ -216,6 +216,13 @@ def _combine(left: Quantity, symbol: str, right: Quantity) -> Quantity:
     return Quantity(value, left.dimension or right.dimension)
 
 
+def scales_a_time(text: str, parameters: Parameters) -> bool:
+    """Whether a valid text multiplies a parameter that is a time, and gives a time."""
+    used = [parameters[name] for name in re.findall(NAME_PATTERN, text) if name in parameters]
+    uses_time = any(each and each.dimension == TIME for each in used)
+    return "*" in text and uses_time and quantity_of(text, parameters).dimension == TIME
+
+
 def rename_parameter(text: str, old: str, new: str) -> str:
     """Rename a parameter wherever the text uses it, leaving alone a unit of the same name."""
 

@@ -148,6 +148,8 @@ class System:
     components: dict[str, Component]
     pools: dict[str, Pool]
     groups: dict[str, Group]
+    spec_words: dict[tuple[str, str], str]
+    """By row name and column, the cells that were written with units or parameters."""
 
 
 @dataclass(frozen=True)

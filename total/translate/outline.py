@@ -3,9 +3,12 @@
 `topic` names a macro in templates/wording.j2, and `details` are its arguments.
 """
 
+import itertools
 import re
 import unicodedata
+from collections import Counter
 from dataclasses import dataclass, field
+from string import ascii_lowercase
 from typing import Any
 
 from total.tables.schema import Row, System
@@ -104,14 +107,23 @@ def identifiers(system: System) -> dict[str, str]:
     suffixes: dict[str, str] = {}
     # Pools and groups use the same prefixes, and components others.
     for table, rows in (("unit", system.components), ("row", system.pools | system.groups)):
-        taken: set[str] = set()
-        for name in rows:
-            plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
-            stem = suffix = "_".join(re.findall(r"[A-Za-z0-9]+", plain))[:10].rstrip("_") or table
-            count = 1
+        stems = {name: _stem(name) or table for name in rows}
+        beginnings, taken = Counter(stem[:8].upper() for stem in stems.values()), set()
+        for name, stem in stems.items():
+            # Names that begin alike usually end apart, as "lane 1" and "lane 2" do.
+            is_ambiguous = beginnings[stem[:8].upper()] > 1 and len(stem) > 8
+            suffix = first = (
+                f"{stem[:4].strip('_')}_{stem.rpartition('_')[2][-3:]}" if is_ambiguous else stem[:10].rstrip("_")
+            )
+            # Letters tell the rest apart, since a number could be taken for part of the name.
+            letters = ("".join(each) for size in (1, 2, 3) for each in itertools.product(ascii_lowercase, repeat=size))
             while suffix[:8].upper() in taken:
-                count += 1
-                suffix = stem[: 8 - len(str(count))] + str(count)
+                suffix = f"{first[:4].strip('_')}_{next(letters)}"
             taken.add(suffix[:8].upper())
             suffixes[name] = suffix
     return suffixes
+
+
+def _stem(name: str) -> str:
+    plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
+    return "_".join(re.findall(r"[A-Za-z0-9]+", plain))

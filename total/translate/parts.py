@@ -1,6 +1,6 @@
 """Splits a system into parts that fail independently, and finds what cannot matter."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from total.tables.kinds import GeneralRecovery
 from total.tables.schema import Group, Pool, System
@@ -52,7 +52,7 @@ def restricted(system: System, groups: list[Group]) -> System:
     pools = {name: pool for name, pool in system.pools.items() if name in used}
     made_of = {group.component for group in groups}
     components = {name: component for name, component in system.components.items() if name in made_of}
-    return System(system.settings, components, pools, kept)
+    return replace(system, components=components, pools=pools, groups=kept)
 
 
 def _listed(group: Group, used: set[str]) -> tuple[str, ...]:

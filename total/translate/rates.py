@@ -57,7 +57,9 @@ class Recovery:
     @classmethod
     def define(cls, value: float | GeneralRecovery, section: Section, suffix: str) -> "Recovery":
         if not isinstance(value, GeneralRecovery):
-            return cls(rate=section.constant(f"REC_{suffix}", value, "recovery_rate", table=section.table))
+            return cls(
+                rate=section.constant(f"REC_{suffix}", value, "recovery_rate", table=section.table, column="recovery")
+            )
         mean = section.constant(f"MU_{suffix}", value.mean, "recovery_mean", table=section.table)
         sd = section.constant(f"SD_{suffix}", value.sd, "recovery_sd")
         return cls(mean=mean, sd=sd, is_fixed_time=not value.sd)

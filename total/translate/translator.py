@@ -50,7 +50,11 @@ def translate(system: System) -> Translation:
         sections[-1].implicits.append(Definition(RACE, sum_of(terms), remark("race")))
     uses = _keep_used_implicits(sections)
     text = render(
-        settings=system.settings, sections=sections, uses=uses, has_gamma_races=races and any(law.sd for law in general)
+        settings=system.settings,
+        spec_words=system.spec_words,
+        sections=sections,
+        uses=uses,
+        has_gamma_races=races and any(law.sd for law in general),
     )
     causes = tuple(words(death.remark) for section in sections for death in section.deaths)
     queued = sum(group.copies for group in system.groups.values() if has_general_recovery(system, group))

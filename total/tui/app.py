@@ -12,8 +12,9 @@ from textual.binding import Binding, BindingType
 from textual.screen import Screen
 from textual.theme import Theme
 
+from total.analysis.documents import SUFFIXES, SpecDocument
 from total.diagnostics import InputError
-from total.tui.draft import SUFFIX, Draft, open_path
+from total.tui.draft import Draft, open_path
 from total.tui.messages import OpenDraft
 from total.tui.type_ahead import TypeAheadApp
 from total.tui.worker import Worker
@@ -44,6 +45,7 @@ class TotalApp(TypeAheadApp):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("ctrl+q,ctrl+c", "quit", "Quit", show=False),
         Binding("colon", "command_palette", "Commands", show=False),
+        Binding("ctrl+p", "command_palette", "Commands", show=False, priority=True),
     ]
 
     def __init__(self, draft: Draft | None = None, solver: Worker | None = None) -> None:
@@ -57,15 +59,24 @@ class TotalApp(TypeAheadApp):
         self.theme = "ansi-dark" if is_plain else _THEME.name
 
     def on_mount(self) -> None:
-        self.push_screen(Workspace(self._first_draft, self._solver) if self._first_draft else _welcome())
+        self.push_screen(self._workspace(self._first_draft) if self._first_draft else _welcome())
 
         self.call_after_refresh(_resume_collecting)
+
+    def _workspace(self, draft: Draft) -> Workspace:
+        if isinstance(draft.document, SpecDocument):
+            from total.tui.spec_workspace import SpecWorkspace
+
+            return SpecWorkspace(draft, self._solver)
+        from total.tui.text_workspace import TextWorkspace
+
+        return TextWorkspace(draft, self._solver)
 
     def on_unmount(self) -> None:
         self._solver.stop()
 
     def on_open_draft(self, message: OpenDraft) -> None:
-        self.switch_screen(Workspace(message.draft, self._solver))
+        self.switch_screen(self._workspace(message.draft))
 
     def on_show_start(self) -> None:
         self.switch_screen(_welcome())
@@ -73,7 +84,7 @@ class TotalApp(TypeAheadApp):
     def on_pick_file(self) -> None:
         from textual_fspicker import FileOpen, Filters
 
-        filters = Filters(("Specs", lambda path: path.suffix.lower() == SUFFIX))
+        filters = Filters(("Models", lambda path: path.suffix.lower() in SUFFIXES))
         self.push_screen(
             FileOpen(Path.cwd(), title="Open: Enter chooses, Tab goes to the name, Esc cancels", filters=filters),
             self._open_picked,

@@ -10,14 +10,14 @@ from total.tui.draft import Draft
 
 class TitleBar(Static):
     def show(self, draft: Draft) -> None:
-        file = printable(draft.path.name) if draft.path else ""
+        file = printable(draft.path.name) if draft.path and draft.path.name != draft.title else ""
         state = "● unsaved changes" if draft.is_changed else "" if draft.is_on_disk else "not saved yet"
         room = max(10, self.app.size.width - len(file) - len(state) - 15)
         self.update(
             Content.assemble(
                 ("total", "bold $accent"),
                 "  ",
-                Content.styled(printable(draft.spec.name), "bold").truncate(room, ellipsis=True),
+                Content.styled(printable(draft.title), "bold").truncate(room, ellipsis=True),
                 f"  {file}" if file else "",
                 (f"  {state}", "$text-warning" if draft.is_changed else "dim"),
             )

@@ -8,13 +8,13 @@ from textual.geometry import Size
 from textual.scroll_view import ScrollView
 from textual.strip import Strip
 
-from total.tui.highlighting import Highlighter
+from total.tui.highlighting import STYLE_CLASSES, Highlighter
 from total.tui.results_view import SCROLL_KEYS
 
 
 class CodeView(ScrollView, can_focus=True):
     BINDINGS: ClassVar[list[BindingType]] = SCROLL_KEYS
-    COMPONENT_CLASSES: ClassVar[set[str]] = {"code--comment", "code--keyword", "code--number", "code--string"}
+    COMPONENT_CLASSES: ClassVar[set[str]] = STYLE_CLASSES
 
     def __init__(self) -> None:
         super().__init__()

@@ -15,7 +15,7 @@ _LABEL_WIDTH = 16
 _VALUE_WIDTH = 26
 
 
-def row_details(spec: Spec, review: Review, table: str, row: int, current: str) -> Content:
+def row_details(spec: Spec, review: Review, table: str, row: int, current: str, width: int) -> Content:
     entry, problems = spec.tables[table][row], review.problems_in(table, row)
     lines = [problem_line(problems[None])] if None in problems else []
     for name, column in columns_of(table, (entry,)).items():
@@ -23,15 +23,17 @@ def row_details(spec: Spec, review: Review, table: str, row: int, current: str) 
             text = printable(cell_text(entry.cells.get(name)))
             label = (f"▸ {printable(name)}", "bold $accent") if name == current else (f"  {printable(name)}", "")
             value = Content.styled(text or column.default or "–", "" if text else "dim")
-            words = problem_line(problems[name]) if name in problems else note(review, table, row, column)
             lines.append(
                 Content.assemble(
                     (label[0].ljust(_LABEL_WIDTH), label[1]),
                     value,
                     " " * max(2, _VALUE_WIDTH - value.cell_length),
-                    words if isinstance(words, Content) else (words, "$text-primary"),
+                    (note(review, table, row, column) * (name not in problems), "$text-primary"),
                 )
             )
+            if name in problems:
+                wrapped = problem_line(problems[name]).wrap(max(20, width - _LABEL_WIDTH))
+                lines += [line.pad_left(_LABEL_WIDTH) for line in wrapped]
     return Content("\n").join(lines)
 
 
@@ -56,7 +58,7 @@ def place_words(problem: Problem) -> str:
     """A problem's place as the screen shows it, ready to go before the message."""
     place = problem.place
     if not isinstance(place, CellPlace):
-        return f"{place}: " if place else ""
+        return f"{place.file} line {place.line}: ".lstrip() if place else ""
     if place.row is None:
         return f"Tab {list(TABLES).index(place.table) + 1}: "
     row = place.row_name or f"{TABLES[place.table].noun} {place.row + 1}"

@@ -6,7 +6,7 @@ from typing import ClassVar
 from textual import events
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.containers import HorizontalGroup, VerticalGroup
+from textual.containers import HorizontalGroup, VerticalGroup, VerticalScroll
 from textual.content import Content
 from textual.screen import ModalScreen
 from textual.widgets import Button, Input, Static
@@ -14,6 +14,13 @@ from textual.widgets import Button, Input, Static
 from total.diagnostics import listing
 from total.report.terminal import printable
 from total.tui.editors import ChoiceEditor
+
+_FIELD_KEYS: list[BindingType] = [
+    Binding("escape", "dismiss", "Cancel"),
+    Binding("enter", "accept", "Accept", priority=True),
+    Binding("down", "app.focus_next", priority=True),
+    Binding("up", "app.focus_previous", priority=True),
+]
 
 
 class Question(ModalScreen[str | None]):
@@ -47,15 +54,31 @@ class Question(ModalScreen[str | None]):
                 self.dismiss(answer)
 
 
+class ValuesQuestion(ModalScreen[dict[str, str] | None]):
+    """Asks for a value for each name. Those left empty are left out."""
+
+    BINDINGS: ClassVar[list[BindingType]] = _FIELD_KEYS
+    AUTO_FOCUS = "Input"
+
+    def __init__(self, values: dict[str, str]) -> None:
+        super().__init__()
+        self._inputs = {name: Input(value, compact=True) for name, value in values.items()}
+
+    def compose(self) -> ComposeResult:
+        with VerticalScroll(classes="dialog", can_focus=False) as box:
+            box.border_title, box.border_subtitle = "Values", "Tab moves · Enter solves · Esc cancels"
+            for name, field in self._inputs.items():
+                yield HorizontalGroup(Static(name, classes="label", markup=False), field)
+            yield Static("These are not saved in the file. An empty field uses the file's value.", classes="help")
+
+    def action_accept(self) -> None:
+        self.dismiss({name: field.value for name, field in self._inputs.items() if field.value.strip()})
+
+
 class PathQuestion(ModalScreen[list[Path] | None]):
     """Asks for a file name. Of several suffixes, the user takes all or one."""
 
-    BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("escape", "dismiss", "Cancel"),
-        Binding("enter", "accept", "Accept", priority=True),
-        Binding("down", "app.focus_next"),
-        Binding("up", "app.focus_previous"),
-    ]
+    BINDINGS: ClassVar[list[BindingType]] = _FIELD_KEYS
 
     def __init__(self, title: str, stem: str, suffixes: tuple[str, ...], preferred: str | None = None) -> None:
         super().__init__()

@@ -1,37 +1,48 @@
-"""A spec being edited: its history, and its relation to a file."""
+"""A document being edited: its history, and its relation to a file."""
 
 from pathlib import Path
 
+from total.analysis.documents import Document, SpecDocument, TextDocument, document_of
 from total.diagnostics import InputError, refusal
 from total.files import read_text, write_text
-from total.tables.reading import read_spec
 from total.tables.spec import Spec
 
-SUFFIX = ".toml"
+
+def _content(document: Document) -> object:
+    """What a file would hold. The values given for a text's inputs are no part of it."""
+    return document.text if isinstance(document, TextDocument) else document
 
 
 class Draft:
-    def __init__(self, spec: Spec, path: Path | None = None, suggested_name: str = "") -> None:
-        self.spec = spec
+    def __init__(
+        self, document: Document, path: Path | None = None, suggested_name: str = "", text_on_disk: str | None = None
+    ) -> None:
+        self.document = document
         """What is on screen. While a form is open, it is ahead of the history."""
         self.path = path
         self.suggested_name = suggested_name
-        self._history = [spec]
+        self._history = [document]
         self._position = 0
-        self._saved = spec
-        self._text_on_disk = spec.source if path and path.exists() else None
+        self._saved = document
+        self._text_on_disk = text_on_disk
+
+    @property
+    def title(self) -> str:
+        if isinstance(self.document, SpecDocument):
+            return self.document.spec.name
+        return self.path.name if self.path else ""
 
     @property
     def is_changed(self) -> bool:
-        return self.spec != self._saved
+        return _content(self.document) != _content(self._saved)
 
     @property
     def is_on_disk(self) -> bool:
         return self._text_on_disk is not None
 
     def commit(self) -> None:
-        if self.spec != self._history[self._position]:
-            self._history[self._position + 1 :] = [self.spec]
+        if self.document != self._history[self._position]:
+            self._history[self._position + 1 :] = [self.document]
             self._position += 1
 
     def travel(self, steps: int) -> bool:
@@ -39,7 +50,7 @@ class Draft:
         if not 0 <= self._position + steps < len(self._history):
             return False
         self._position += steps
-        self.spec = self._history[self._position]
+        self.document = self._history[self._position]
         return True
 
     def would_overwrite(self, path: Path) -> bool:
@@ -50,23 +61,21 @@ class Draft:
             return True
 
     def save(self, path: Path) -> None:
-        from total.tables.writing import spec_text
-
-        text = spec_text(self.spec)
+        text = self.document.file_text()
         write_text(path, [text])
-        self.path, self._saved, self._text_on_disk = path, self.spec, text
+        self.path, self._saved, self._text_on_disk = path, self.document, text
 
 
 def open_path(path: Path) -> Draft:
-    """Open a spec. A name that does not exist yet starts a new one."""
+    """A name that does not exist yet starts a new file, by default a spec."""
     try:
         if path.is_dir():
-            raise refusal("This is a folder. Name a spec in it.")
+            raise refusal("This is a folder. Name a file in it.")
         if not path.suffix and not path.exists():
-            path = path.with_name(path.name + SUFFIX)
-        if path.suffix.lower() != SUFFIX:
-            raise refusal(f"This is not a spec: its name does not end in {SUFFIX}.")
-        text = read_text(path) if path.exists() else ""
+            path = path.with_suffix(SpecDocument.suffix)
+        text = read_text(path) if path.exists() else None
     except OSError as error:
         raise refusal(f"Cannot open this file: {error.strerror}.") from None
-    return Draft(read_spec(text) if text else Spec.blank(path.stem), path)
+    is_new_spec = path.suffix.lower() == SpecDocument.suffix and not text
+    document = SpecDocument(Spec.blank(path.stem)) if is_new_spec else document_of(path, text or "")
+    return Draft(document, path, text_on_disk=text)

@@ -12,7 +12,7 @@ from textual.widgets import Input
 from total.report.terminal import printable
 from total.tables import kinds
 from total.tables.cells import Cell, cell_text
-from total.tables.schema import Column
+from total.tables.schema import TABLES, Column
 from total.tables.spec import Spec
 
 
@@ -169,7 +169,7 @@ def editor_for(column: Column, cell: Cell | None, spec: Spec) -> Editor:
         return ChoiceEditor(list(kind.meanings), cell, column.default)
     if isinstance(kind, kinds.Reference | kinds.References):
         names = [name for name in dict.fromkeys(spec.names(kind.table)) if name]
-        when_empty = f"no {kind.table} yet"
+        when_empty = f"no {kind.table} yet: add one in tab {list(TABLES).index(kind.table) + 1}"
         if isinstance(kind, kinds.Reference):
             return ChoiceEditor(names, cell, when_empty=when_empty)
         return ListEditor(names, cell, when_empty)

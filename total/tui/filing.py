@@ -11,17 +11,17 @@ from textual.app import App
 
 from total.diagnostics import InputError, listing
 from total.tui.dialogs import PathQuestion, Question
-from total.tui.draft import SUFFIX, Draft
+from total.tui.draft import Draft
 
 
 def _stem(draft: Draft) -> str:
     if path := draft.path or (draft.suggested_name and Path(draft.suggested_name)):
         return str(path.with_suffix(""))
-    return "-".join(re.findall(r"\w+", draft.spec.name.lower()))[:60] or "system"
+    return "-".join(re.findall(r"\w+", draft.title.lower()))[:60] or "system"
 
 
 def _name(draft: Draft) -> str:
-    return draft.path.name if draft.path else f'"{draft.spec.name}"'
+    return draft.path.name if draft.path else f'"{draft.title}"'
 
 
 def _unless_refused(app: App[Any], words: str | None, then: Callable[[], None]) -> None:
@@ -52,7 +52,7 @@ def save(app: App[Any], draft: Draft, then: Callable[[], object], *, rename: boo
     if draft.path and not rename:
         save_to([draft.path])
     else:
-        app.push_screen(PathQuestion("Save as", _stem(draft), (SUFFIX,)), save_to)
+        app.push_screen(PathQuestion("Save as", _stem(draft), (draft.document.suffix,)), save_to)
 
 
 def save_or_discard(app: App[Any], draft: Draft, then: Callable[[], object]) -> None:
@@ -73,7 +73,9 @@ def choose_exports(
     app: App[Any], draft: Draft, suffixes: tuple[str, ...], preferred: str | None, then: Callable[[list[Path]], None]
 ) -> None:
     def confirm(paths: list[Path] | None) -> None:
-        if paths:
+        if paths and draft.path and draft.path.resolve() in map(Path.resolve, paths):
+            app.notify("The export would replace the open file. Choose another name.", severity="error")
+        elif paths:
             existing = [str(path) for path in paths if os.path.lexists(path)]
             words = f"{listing(existing, 'and')} already exist{'s' * (len(existing) == 1)}." if existing else None
             _unless_refused(app, words, lambda: then(paths))

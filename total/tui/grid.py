@@ -74,9 +74,17 @@ class Grid(DataTable[Text]):
         self.column_names = list(shown)
         for name in shown:
             self.add_column(Text(printable(name)), width=widths[name])
-        self.add_rows(zip(*shown.values(), strict=True))
+        self.add_rows(zip(*([_fitted(cell, widths[name]) for cell in shown[name]] for name in shown), strict=True))
         self.fixed_columns = int(sum(widths.values()) + 2 * len(widths) > width)
         self.cursor_coordinate = Coordinate(row, self.column_names.index(column) if column in shown else 0)
+
+
+def _fitted(cell: Text, width: int) -> Text:
+    """Shorten in the middle: names often differ only at their ends, and so do numbers."""
+    if cell.cell_len <= width:
+        return cell
+    tail = (width - 1) // 2
+    return Text(f"{cell.plain[: width - 1 - tail]}…{cell.plain[-tail:]}", cell.style, no_wrap=True, overflow="ellipsis")
 
 
 def _cell(column: Column, entry: Entry, is_error: bool | None) -> Text:

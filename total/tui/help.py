@@ -28,6 +28,10 @@ TOPICS = {
         ("K  J", "Move the row up or down."),
         ("u  r", "Undo or redo."),
     ],
+    "ASSIST and SURE files": [
+        ("Enter  Esc", "Start editing the text, or stop, so that letters are keys again."),
+        ("i", "Give values to the names that the file asks for, and to TIME."),
+    ],
     "Forms": [
         ("Tab  ↓  ↑", "Go to the next or the previous field."),
         ("←  →", "Change a choice. Typing its first letter does too."),
@@ -36,6 +40,7 @@ TOPICS = {
     ],
     "Files and solving": [
         ("s  S", "Save, or save under another name."),
+        ("m  M", "Change the method (tight, sure, exact), or compare all three."),
         ("x", "Export the .ast and .mod files."),
         ("o  n", "Open a file, or go back to the starters."),
         ("Esc  g", "Cancel a solve or an export, or solve again."),

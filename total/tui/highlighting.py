@@ -17,6 +17,7 @@ _TOKEN = re.compile(
 )
 _ENCLOSED = re.compile(r'\(\*.*?(?:\*\)|\Z)|\{[^}]*\}?|"[^"]*"?', re.DOTALL)
 
+STYLE_CLASSES = {f"code--{kind}" for kind in _TOKEN.groupindex}
 Span = tuple[int, int, str]
 
 

@@ -40,9 +40,10 @@ class Exported:
 @dataclass(frozen=True)
 class Solve:
     document: Document
+    methods: tuple[str, ...]
 
     def run(self, monitor: Monitor) -> Iterator[object]:
-        yield self.document.solve(monitor)
+        return (self.document.solve(method, monitor) for method in self.methods)
 
 
 @dataclass(frozen=True)

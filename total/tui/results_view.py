@@ -11,7 +11,8 @@ from textual.content import Content
 from textual.widgets import Static
 
 from total.diagnostics import Severity
-from total.report.terminal import causes_table, sweep_table
+from total.report.numbers import digits_of
+from total.report.terminal import causes_table, comparison_table, operational_table, sweep_table
 from total.tui.details import place_words
 from total.tui.rows import problem_line
 from total.tui.summary import Status, status_line
@@ -22,7 +23,7 @@ SCROLL_KEYS: list[BindingType] = [
     Binding("h", "scroll_left", show=False),
     Binding("l", "scroll_right", show=False),
 ]
-_WIDTH_OF_NUMBERS = 38
+_WIDTH_OF_NUMBERS = 44
 
 
 class ResultsView(VerticalScroll):
@@ -47,7 +48,9 @@ class ResultsView(VerticalScroll):
         result = status.result
         self.border_title = "Why it fails" + " (STALE)" * status.is_stale
         self._tables.set_class(status.is_stale, "-stale")
-        parts: list[RenderableType] = []
+        parts: list[RenderableType] = (
+            [comparison_table([result, *status.others]), ""] if result and status.others else []
+        )
         for number, run in enumerate(result.runs if result else (), 1):
             parts += [Text(f"Run {number}", "bold")] if result and len(result.runs) > 1 else []
             point = max(run.points, key=lambda each: each.upper)
@@ -58,13 +61,23 @@ class ResultsView(VerticalScroll):
                     Text(f"At {run.variable} = {point.value:g}"),
                 ]
             room = self.size.width - _WIDTH_OF_NUMBERS - max((len(cause.label) for cause in point.causes), default=0)
-            parts.append(causes_table(point, bar_width=min(room, 40) if room >= 5 else 0))
+            parts.append(causes_table(point, min(room, 40) if room >= 5 else 0, digits_of(run)))
+            parts += ["", operational_table(point)] if point.operational else []
+        if result and result.any_fails:
+            parts += ["", Text("Any of the runs fails (ORPROB)", "bold"), sweep_table(result.any_fails, None)]
         self._tables.update(Group(*parts))
         self._tables.display = bool(parts)
         notes = [problem_line(problem, place_words(problem)) for problem in status.errors]
         if result and status.is_current:
             warnings = [problem for problem in result.problems if problem.severity is not Severity.MINOR]
             notes += [*map(Content, result.notes), *(problem_line(each, place_words(each)) for each in warnings)]
+            notes += [
+                Content(f"{other.runs[-1].method}: {note}")
+                for other in status.others
+                for note in other.notes
+                if note not in result.notes
+            ]
+            notes += [status_line(status)] if status.progress is not None else []
         elif not notes:
             notes.append(status_line(status))
         self._notes.display = bool(notes)

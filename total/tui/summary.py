@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from textual.content import Content
 from textual.widgets import Static
 
-from total.diagnostics import Problem
-from total.report.numbers import lower_text, mission_text, size_text, target_text, upper_text, verdict_text
+from total.diagnostics import Problem, Severity
+from total.report.numbers import digits_of, lower_text, mission_text, size_text, target_text, upper_text, verdict_text
 from total.results import Result
 from total.tui.details import place_words
 from total.tui.rows import problem_line
@@ -23,6 +23,8 @@ class Status:
     errors: tuple[Problem, ...] = ()
     progress: str | None = None
     """Set while a solve is running."""
+    others: tuple[Result, ...] = ()
+    """The results of the other methods, when they are compared."""
 
     @property
     def is_stale(self) -> bool:
@@ -49,11 +51,12 @@ class Summary(Static):
             point = max(run.points, key=lambda each: each.upper)
             title += f" {mission_text(result, point)}"
             title += f", at its worst {run.variable} = {point.value:g}" if run.variable else ""
+            title += f", method {run.method}" * (run.method != "tight")
             title += f", run {len(result.runs)}" * (len(result.runs) > 1)
             style = "bold" if status.is_current else "dim strike"
             first = Content.assemble(
-                *(("lower ", "dim"), (lower_text(point.lower), style)),
-                *(("  upper ", "dim"), (upper_text(point.upper), style)),
+                *(("lower ", "dim"), (lower_text(point.lower, digits_of(run)), style)),
+                *(("  upper ", "dim"), (upper_text(point.upper, digits_of(run)), style)),
                 (f"   {size_text(run)}", "dim") if status.is_current else ("   STALE", "bold $text-warning"),
             )
             if status.is_current and result.target is not None:
@@ -61,10 +64,15 @@ class Summary(Static):
                 words = f"{mark} Target {target_text(result.target)} {verdict_text(point, result.target)}"
                 second = Content.styled(words, f"bold {colour}")
             elif status.is_current:
-                second = Content.styled("No target is set.", "dim")
-            if status.is_current and (result.notes or result.problems):
+                second = Content.styled(
+                    "No target is set." if result.time_unit else f"Method {run.method}: m changes it, M compares all.",
+                    "dim",
+                )
+            if status.is_current and (result.notes or any(p.severity is not Severity.MINOR for p in result.problems)):
                 subtitle = "see the notes under Results"
-        if status.errors and status.errors[0].place and not is_brief:
+        if status.errors and status.errors[0].awaits_value:
+            subtitle = ""
+        elif status.errors and status.errors[0].place and not is_brief:
             count = len(status.errors)
             subtitle = "p goes to the problem" if count == 1 else f"{count} problems: p goes to each"
         self.border_title, self.border_subtitle = Content(title), subtitle

@@ -94,11 +94,11 @@ class TablePane(Vertical):
             self._details.update(empty_table(self.table))
             self._help.update("")
             return
-        entries = self._spec.tables[self.table]
+        entries, width = self._spec.tables[self.table], (self.size.width or self.app.size.width) - 5
         self._box.border_title = Content(
             printable(f"{TABLES[self.table].noun.capitalize()}: {entries[self._row].name}")
         )
-        self._details.update(row_details(self._spec, self._review, self.table, self._row, self._column))
+        self._details.update(row_details(self._spec, self._review, self.table, self._row, self._column, width))
         self._help.update(columns_of(self.table, entries)[self._column].help)
 
     def _follow_cursor(self) -> None:

@@ -10,6 +10,7 @@ from textual.widgets import Footer, OptionList, Static
 from textual.widgets.option_list import Option
 
 from total import __version__
+from total.analysis.documents import SpecDocument
 from total.tables.spec import Spec
 from total.tables.starters import starters
 from total.tui.draft import Draft
@@ -40,7 +41,7 @@ class Welcome(Screen[None]):
         )
         yield OptionList(
             _option("Blank system", "Describe your own, table by table.", "new"),
-            _option("Open a file…", "Pick a spec that you have saved.", "open"),
+            _option("Open a file…", "A spec, an ASSIST file or a SURE file.", "open"),
             None,
             *(_option(starter.spec.name, starter.summary, str(index)) for index, starter in enumerate(self._starters)),
         )
@@ -56,13 +57,13 @@ class Welcome(Screen[None]):
             self.action_open()
         else:
             starter = self._starters[int(event.option_id or 0)]
-            self.post_message(OpenDraft(Draft(starter.spec, suggested_name=starter.file_name)))
+            self.post_message(OpenDraft(Draft(SpecDocument(starter.spec), suggested_name=starter.file_name)))
 
     def action_choose(self) -> None:
         self.query_one(OptionList).action_select()
 
     def action_new(self) -> None:
-        self.post_message(OpenDraft(Draft(Spec.blank())))
+        self.post_message(OpenDraft(Draft(SpecDocument(Spec.blank()))))
 
     def action_open(self) -> None:
         self.post_message(PickFile())

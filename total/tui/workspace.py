@@ -1,253 +1,244 @@
-"""The main screen: tabs over one spec, with its bounds always in view."""
+"""The main screen: tabs over one document, with its bounds always in view. Subclasses supply the editor."""
 
 import textwrap
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import ClassVar
 
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical
-from textual.message import Message
 from textual.screen import Screen
+from textual.widget import Widget
 from textual.widgets import Footer
 
-from total.analysis.documents import SpecDocument
-from total.diagnostics import CellPlace
-from total.results import Result
-from total.tables.checks import review
-from total.tables.schema import TABLES
-from total.tables.spec import Spec
+from total.diagnostics import Problem
+from total.results import METHODS, Result
 from total.tui.bars import TabBar, TitleBar
+from total.tui.channel import Channel
 from total.tui.code_view import CodeView
 from total.tui.draft import Draft
-from total.tui.jobs import Export, Exported, Failure, Job, Listing, Preview, Progress, Solve
-from total.tui.messages import PickFile, ShowStart, SpecEdited
+from total.tui.jobs import Export, Exported, Failure, Listing, Preview, Progress, Solve
+from total.tui.messages import PickFile, ShowStart
 from total.tui.results_view import ResultsView
 from total.tui.summary import Status, Summary, status_line
-from total.tui.table_pane import TablePane
 from total.tui.worker import Worker
 
-TABS = [*TABLES, "results", ".ast", ".mod"]
-_TITLES = [tab.capitalize() if tab != "parameters" else "Params" for tab in TABS]
-_EXPORTS = (".ast", ".mod")
+_MODEL_TITLES = {".ast": "ASSIST model", ".mod": "SURE model"}
 
 
-@dataclass
-class _Update(Message):
-    job: Job
-    content: object
+def tab_keys(tabs: list[str]) -> list[BindingType]:
+    return [
+        Binding(str(index + 1), f"tab({index})", f"Go to {tab}", show=False, tooltip=f"Show the {tab} tab.")
+        for index, tab in enumerate(tabs)
+    ]
 
 
 class Workspace(Screen[None]):
-    AUTO_FOCUS = "Grid"
     BINDINGS: ClassVar[list[BindingType]] = [
-        *(
-            Binding(str(index + 1), f"tab({index})", f"Go to {tab}", show=False, tooltip=f"Show the {tab} tab.")
-            for index, tab in enumerate(TABS)
-        ),
         Binding("tab,right_square_bracket", "step_tab(1)", show=False),
         Binding("shift+tab,left_square_bracket", "step_tab(-1)", show=False),
         Binding("p", "next_problem", "Next problem", show=False, tooltip="Go to the next problem."),
         Binding("u,ctrl+z", "travel(-1)", "Undo", tooltip="Undo the last change."),
         Binding("r,ctrl+y", "travel(1)", "Redo", show=False, tooltip="Redo what was undone."),
-        Binding("s,ctrl+s", "save(False)", "Save", tooltip="Save the spec."),
-        Binding("S", "save(True)", "Save as", show=False, tooltip="Save the spec under another name."),
-        Binding("x", "export", "Export", tooltip="Export the .ast and .mod files."),
+        Binding("s,ctrl+s", "save(False)", "Save", tooltip="Save the file."),
+        Binding("S", "save(True)", "Save as", show=False, tooltip="Save the file under another name."),
+        Binding("x", "export", "Export", tooltip="Export the model for NASA's programs."),
         Binding("o", "open", "Open", show=False, tooltip="Open a file."),
         Binding("n", "start", "New", show=False, tooltip="Choose a starter or a blank system."),
+        Binding("m", "next_method", "Method", show=False, tooltip="Change the method: tight, sure or exact."),
+        Binding("M", "compare", "Compare methods", show=False, tooltip="Show all three methods, or stop."),
         Binding("g", "solve", "Solve", show=False, tooltip="Solve again."),
         Binding("escape", "cancel", "Cancel", show=False, tooltip="Cancel the solve or the export."),
         Binding("question_mark,f1", "help", "Help", tooltip="Show the keys."),
         Binding("q", "quit", "Quit", tooltip="Leave total."),
     ]
 
-    def __init__(self, draft: Draft, solver: Worker) -> None:
+    def __init__(self, draft: Draft, solver: Worker, editor: Widget, editor_tabs: list[str]) -> None:
         super().__init__()
         self.draft = draft
         self.status = Status()
-        self.tab = TABS[0]
-        self._review = review(draft.spec)
-        self._solver, self._previewer, self._exporter = solver, Worker(), Worker()
-        self._solving: Solve | None = None
-        self._previewing: Preview | None = None
-        self._exporting: Export | None = None
+        self._exports = tuple(suffix for suffix in draft.document.export_suffixes if suffix in _MODEL_TITLES)
+        self.tabs = [*editor_tabs, "results", *self._exports]
+        self.tab = self.tabs[0]
+        self._methods: tuple[str, ...] = METHODS[:1]
         self._problem_index = -1
+        self._solving = Channel(self, solver, self._on_solving)
+        self._previewing = Channel(self, Worker(), self._on_previewing)
+        self._exporting = Channel(self, Worker(), self._on_exporting)
         self._title_bar, self._tab_bar, self._summary = TitleBar(), TabBar(), Summary()
-        self._pane = TablePane(draft.spec, self._review)
-        self._results, self._beside = ResultsView(), ResultsView(can_focus=False)
-        self._code, self._code_beside = CodeView(), CodeView()
-        self._code_beside.can_focus = False
-        self._results.display = self._code.display = False
+        self._editor, self._results, self._code = editor, ResultsView(), CodeView()
+        self._results_beside, self._code_beside = ResultsView(can_focus=False), CodeView()
+        self._results.display = self._code.display = self._code_beside.can_focus = False
+        self._code_beside.set_class(not self._exports, "-unused")
+
+    @property
+    def known_errors(self) -> tuple[Problem, ...]:
+        """Those that show without a solve."""
+        return ()
+
+    @property
+    def problems(self) -> tuple[Problem, ...]:
+        """Those that `go_to` can show."""
+        raise NotImplementedError
+
+    @property
+    def flagged_tabs(self) -> set[int]:
+        raise NotImplementedError
+
+    @property
+    def is_typing(self) -> bool:
+        """Whether the editor has the keys."""
+        raise NotImplementedError
+
+    def show_editor(self, tab: str) -> None:
+        raise NotImplementedError
+
+    def go_to(self, problem: Problem) -> None:
+        raise NotImplementedError
 
     def compose(self) -> ComposeResult:
         yield self._title_bar
         yield self._tab_bar
         with Horizontal(id="body"):
-            yield Vertical(self._pane, self._results, self._code, id="main")
-            yield Vertical(self._beside, self._code_beside, id="beside")
+            yield Vertical(self._editor, self._results, self._code, id="main")
+            yield Vertical(self._results_beside, self._code_beside, id="beside")
         yield self._summary
         yield Footer(compact=True, show_command_palette=False)
 
     def on_mount(self) -> None:
-        self._follow_spec()
+        self.follow_document()
 
     def on_resize(self) -> None:
         self.call_after_refresh(self._preview)
         self._show_bars()
 
     def on_unmount(self) -> None:
-        self._previewer.stop()
-        self._exporter.stop()
+        self._previewing.worker.stop()
+        self._exporting.worker.stop()
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        return self._pane.form is None or action == "help"
+        return (not self.is_typing or action == "help") and (action != "export" or bool(self._exports))
 
-    def on_spec_edited(self, event: SpecEdited) -> None:
-        self.draft.spec = event.spec
-        if event.is_final:
-            self.draft.commit()
-        self._follow_spec()
-
-    def on_edit_abandoned(self) -> None:
-        self.draft.travel(0)
-        self._follow_spec()
-
-    def action_travel(self, steps: int) -> None:
-        before = self.draft.spec
-        if not self.draft.travel(steps):
-            self.notify(f"There is nothing to {'undo' if steps < 0 else 'redo'}.", timeout=2)
-            return
-        self._follow_spec()
-        changed = _changed_tables(before, self.draft.spec)
-        if self.tab in TABLES and self.tab not in changed:
-            self.action_tab(TABS.index(changed[0]))
-
-    def _follow_spec(self) -> None:
-        self._review = review(self.draft.spec)
-        if self._solving is None or self._solving.document != SpecDocument(self.draft.spec):
+    def follow_document(self) -> None:
+        if self._solving.job != Solve(self.draft.document, self._methods):
             self.action_solve()
-        self._pane.show(self.draft.spec, self._review)
-        self._show_bars()
+        else:
+            self.set_status(self.status)
         self._preview()
 
     def _show_bars(self) -> None:
-        places = [problem.place for problem in self._review.errors]
-        flagged = {TABS.index(place.table) for place in places if isinstance(place, CellPlace)}
+        titles = [tab.capitalize() if tab != "parameters" else "Params" for tab in self.tabs]
         self._title_bar.show(self.draft)
-        self._tab_bar.show(_TITLES, TABS.index(self.tab), flagged)
+        self._tab_bar.show(titles, self.tabs.index(self.tab), self.flagged_tabs)
 
-    def _set_status(self, status: Status) -> None:
+    def set_status(self, status: Status) -> None:
         self.status = status
-        self._summary.show(status, is_brief=self._pane.form is not None)
+        self._summary.show(status, is_brief=self.is_typing)
         self._results.show(status)
-        self._beside.show(status)
-
-    def _submit(self, worker: Worker, job: Job) -> None:
-        worker.submit(job, lambda content: self.post_message(_Update(job, content)))
+        self._results_beside.show(status)
+        self._show_bars()
 
     def action_solve(self) -> None:
-        if errors := tuple(self._review.errors):
-            self._solving = None
-            self._solver.cancel()
-            self._set_status(Status(self.status.result, errors=errors))
+        if errors := self.known_errors:
+            self._solving.cancel()
         else:
-            self._solving = Solve(SpecDocument(self.draft.spec))
-            self._submit(self._solver, self._solving)
-            self._set_status(Status(self.status.result, progress=""))
+            self._solving.submit(Solve(self.draft.document, self._methods))
+        self.set_status(Status(self.status.result, errors=errors, progress=None if errors else ""))
+
+    def action_next_method(self) -> None:
+        self._methods = (METHODS[(METHODS.index(self._methods[0]) + 1) % len(METHODS)],)
+        self.action_solve()
+
+    def action_compare(self) -> None:
+        self._methods = METHODS if len(self._methods) == 1 else METHODS[:1]
+        self.action_tab(self.tabs.index("results"))
+        self.action_solve()
 
     def action_cancel(self) -> None:
-        if self._exporting:
-            self._exporter.cancel()
+        if self._exporting.job:
+            self._exporting.cancel()
             self._end_export("The export was cancelled.")
         elif self.status.progress is not None:
-            self._solving = None
-            self._solver.cancel()
-            self._set_status(replace(self.status, progress=None))
+            self._solving.cancel()
+            self.set_status(replace(self.status, progress=None))
 
-    def on__update(self, update: _Update) -> None:
-        """Updates of a job that has been superseded may still be on their way, and are dropped here."""
-        if update.job is self._solving:
-            match update.content:
-                case Progress(message):
-                    self._set_status(replace(self.status, progress=message))
-                case Failure(problems):
-                    self._set_status(Status(self.status.result, errors=tuple(p for p in problems if p.is_error)))
-                case Result() as result:
-                    self._set_status(Status(result, is_current=True))
+    def _on_solving(self, update: object) -> None:
+        status = self.status
+        match update:
+            case Progress(message):
+                self.set_status(replace(status, progress=message))
+            case Failure(problems):
+                self.set_status(replace(status, progress=None, errors=tuple(p for p in problems if p.is_error)))
+            case Result() as result:
+                progress = None if result.runs[-1].method == self._methods[-1] else ""
+                if status.is_current:
+                    self.set_status(replace(status, others=(*status.others, result), progress=progress))
+                else:
+                    self.set_status(Status(result, is_current=True, progress=progress))
+                if self._exports:
                     # Started now, it is warm when it is wanted and has not held up the first result.
-                    self._previewer.start()
-        elif update.job is self._previewing:
-            match update.content:
-                case Progress(message):
-                    self._code_in_use.border_subtitle = message
-                case Failure(problems):
-                    self._show_instead_of_code(problems[0].message)
-                case Listing(text):
-                    self._code_in_use.border_subtitle = "x exports it"
-                    self._code_in_use.show(text)
-        elif update.job is self._exporting:
-            match update.content:
-                case Progress(message):
-                    self._summary.border_subtitle = f"{message} · Esc cancels the export"
-                case Failure(problems):
-                    self._end_export(problems[0].message, is_error=True)
-                case Exported(path, is_last):
-                    self.notify(f"Wrote {path}", timeout=3, markup=False)
-                    if is_last:
-                        self._end_export()
+                    self._previewing.worker.start()
 
     @property
     def _code_in_use(self) -> CodeView:
-        return self._code if self.tab in _EXPORTS else self._code_beside
+        return self._code if self.tab in self._exports else self._code_beside
 
     def _preview(self) -> None:
-        suffix = self.tab if self.tab in _EXPORTS else ".ast" if self.has_class("-wide") else None
-        view = self._code_in_use
-        view.border_title = "ASSIST model" if suffix == ".ast" else "SURE model"
-        if suffix is None or self._review.errors:
-            self._previewing = None
-            self._previewer.cancel()
+        beside = self._exports[0] if self._exports and self.has_class("-wide") else ""
+        suffix, view = self.tab if self.tab in self._exports else beside, self._code_in_use
+        view.border_title = _MODEL_TITLES.get(suffix, "")
+        if not suffix or self.known_errors:
+            self._previewing.cancel()
             self._show_instead_of_code(f"There is no model yet. {status_line(self.status).plain}")
-        elif (job := Preview(SpecDocument(self.draft.spec), suffix)) != self._previewing:
+        elif (job := Preview(self.draft.document, suffix)) != self._previewing.job:
             if view is self._code:
                 view.show("", is_code=False)
             view.border_subtitle = "Generating…"
-            self._previewing = job
-            self._submit(self._previewer, job)
+            self._previewing.submit(job)
+
+    def _on_previewing(self, update: object) -> None:
+        match update:
+            case Progress(message):
+                self._code_in_use.border_subtitle = message
+            case Failure(problems):
+                errors = tuple(problem for problem in problems if problem.is_error)
+                self._show_instead_of_code(status_line(Status(errors=errors)).plain)
+            case Listing(text):
+                self._code_in_use.border_subtitle = "x exports it"
+                self._code_in_use.show(text)
 
     def _show_instead_of_code(self, words: str) -> None:
         self._code_in_use.border_subtitle = ""
         self._code_in_use.show(textwrap.fill(words, 66), is_code=False)
 
     def action_tab(self, index: int) -> None:
-        self.tab = TABS[index]
-        shown = self._pane if self.tab in TABLES else self._results if self.tab == "results" else self._code
-        for view in (self._pane, self._results, self._code):
+        if index >= len(self.tabs):
+            return
+        self.tab = self.tabs[index]
+        shown = self._code if self.tab in self._exports else self._results if self.tab == "results" else self._editor
+        for view in (self._editor, self._results, self._code):
             view.display = view is shown
         self.set_class(shown is self._results, "-on-results")
         self.set_class(shown is self._code, "-on-code")
-        self._previewing = None
-        if shown is self._pane:
-            self._pane.go_to(self.tab)
-        self.set_focus(self._pane.grid if shown is self._pane else shown)
+        if shown is self._editor:
+            self.show_editor(self.tab)
+        else:
+            self.set_focus(shown)
         self._show_bars()
+        self._previewing.job = None
         self._preview()
 
     def action_step_tab(self, step: int) -> None:
-        self.action_tab((TABS.index(self.tab) + step) % len(TABS))
+        self.action_tab((self.tabs.index(self.tab) + step) % len(self.tabs))
 
     def action_next_problem(self) -> None:
-        problems = self._review.errors or self._review.problems
-        if not problems:
-            self.notify("The tables have no problems.", timeout=2)
-            return
-        self._problem_index = (self._problem_index + 1) % len(problems)
-        place = problems[self._problem_index].place
-        assert isinstance(place, CellPlace)
-        self.action_tab(TABS.index(place.table))
-        self._pane.go_to(place.table, place.row, place.column)
+        if problems := [problem for problem in self.problems if problem.is_error] or self.problems:
+            self._problem_index = (self._problem_index + 1) % len(problems)
+            self.go_to(problems[self._problem_index])
+        else:
+            self.notify("There is no problem to go to.", timeout=2)
 
     def action_save(self, rename: bool) -> None:
         from total.tui.filing import save
@@ -262,19 +253,30 @@ class Workspace(Screen[None]):
     def action_export(self) -> None:
         from total.tui.filing import choose_exports
 
-        if self._review.errors:
+        if self.known_errors:
             self.notify("There is no model to export yet. Press p for what is missing.", severity="warning")
         else:
-            choose_exports(self.app, self.draft, _EXPORTS, self.tab if self.tab in _EXPORTS else None, self._export)
+            preferred = self.tab if self.tab in self._exports else None
+            choose_exports(self.app, self.draft, self._exports, preferred, self._export)
 
     def _export(self, paths: list[Path]) -> None:
-        self._exporting = Export(SpecDocument(self.draft.spec), tuple(paths))
         self._summary.border_subtitle = "Exporting…"
-        self._submit(self._exporter, self._exporting)
+        self._exporting.submit(Export(self.draft.document, tuple(paths)))
+
+    def _on_exporting(self, update: object) -> None:
+        match update:
+            case Progress(message):
+                self._summary.border_subtitle = f"{message} · Esc cancels the export"
+            case Failure(problems):
+                self._end_export(next(str(problem) for problem in problems if problem.is_error), is_error=True)
+            case Exported(path, is_last):
+                self.notify(f"Wrote {path}", timeout=3, markup=False)
+                if is_last:
+                    self._end_export()
 
     def _end_export(self, words: str = "", *, is_error: bool = False) -> None:
-        self._exporting = None
-        self._summary.show(self.status)
+        self._exporting.job = None
+        self.set_status(self.status)
         if words:
             self.notify(words, severity="error" if is_error else "information", timeout=10, markup=False)
 
@@ -291,7 +293,3 @@ class Workspace(Screen[None]):
         from total.tui.help import Help
 
         self.app.push_screen(Help())
-
-
-def _changed_tables(before: Spec, after: Spec) -> list[str]:
-    return [table for table in TABLES if before.tables[table] != after.tables[table]]

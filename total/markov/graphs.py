@@ -1,15 +1,18 @@
-"""Sorts the states of a graph into levels, so that flow passes only within a component or to a later level."""
+"""Searches of a model's graph, held as a sparse matrix: its components and their levels, and what is reachable."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order, connected_components
+from scipy.sparse.csgraph import breadth_first_order, connected_components, dijkstra
 
 
 @dataclass(frozen=True)
 class Ordering:
-    """For each state: its strongly connected component, that component's size, and its level."""
+    """For each state: its strongly connected component, that component's size, and its level.
+
+    An edge stays within a component or goes to a higher level.
+    """
 
     component: np.ndarray
     size: np.ndarray
@@ -70,6 +73,16 @@ def reachable(graph: csr_array, origins: np.ndarray) -> np.ndarray:
     is_reached = np.zeros(count, bool)
     is_reached[found] = True
     return is_reached
+
+
+def distances(graph: csr_array, origins: np.ndarray) -> np.ndarray:
+    """Return the fewest steps from an origin to each node, or 0 where there is no way."""
+    steps: np.ndarray = dijkstra(graph, indices=origins, unweighted=True, min_only=True)
+    return np.where(np.isinf(steps), 0, steps).astype(np.int64)
+
+
+def search_widths(graph: csr_array, origins: np.ndarray) -> np.ndarray:
+    return np.bincount(distances(graph, origins))
 
 
 def subgraph(graph: csr_array, kept: np.ndarray) -> csr_array:

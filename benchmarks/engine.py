@@ -1,0 +1,158 @@
+"""Times generating, reading, writing and solving, beside Storm: python benchmarks/engine.py [SECTION...]
+
+It needs the `storm` extra, and about ten minutes for all the sections.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+from total.analysis.assist_models import constants_of
+from total.analysis.documents import open_document
+from total.assist.generator import Generated, generate
+from total.assist.mod_file import mod_text
+from total.assist.program import Inputs
+from total.files import write_text
+from total.markov.instance import Instance
+from total.markov.rates import evaluate_rates
+from total.solve.methods import solve
+
+HERE = Path(__file__).parent
+SPARES = HERE.parent / "examples" / "shared-spares.ast"
+FARM = HERE.parent / "examples" / "repairable-farm.ast"
+STORM_CUT_OFF = 240
+GENERAL_RECOVERIES = {
+    "FAST SOUND/POOL*REPLACE": "<1/REPLACE, 1/REPLACE, SOUND/POOL/SUM(FAULTY)>",
+    "FAST LATENT/POOL*REPLACE": "<1/REPLACE, 1/REPLACE, LATENT/POOL/SUM(FAULTY)>",
+    "FAST DISBAND": "<1/DISBAND, 1/DISBAND, 1/SUM(FAULTY)>",
+}
+
+
+def timed(work: Callable[[], Any], repeats: int = 3) -> tuple[Any, float]:
+    """Return the result and the least time."""
+    times = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        result = work()
+        times.append(time.perf_counter() - started)
+    return result, min(times)
+
+
+def storm(*arguments: object) -> dict[str, float] | None:
+    command = [sys.executable, str(HERE / "storm_peer.py"), *map(str, arguments)]
+    try:
+        done = subprocess.run(command, capture_output=True, text=True, check=True, timeout=STORM_CUT_OFF)
+    except subprocess.TimeoutExpired:
+        return None
+    return json.loads(done.stdout.splitlines()[-1])
+
+
+def generated(text: str, repeats: int = 3, **settings: object) -> tuple[Generated, float]:
+    inputs = Inputs({name: str(value) for name, value in settings.items()})
+    return timed(lambda: generate(text, inputs), repeats)
+
+
+def solved(model: Generated, method: str = "tight", repeats: int = 3) -> tuple[Any, float]:
+    def work() -> Any:
+        constants = constants_of(model.program)
+        rates = evaluate_rates(model.model, constants)
+        return solve(Instance.of(model.model, rates, constants.get("TIME", 10)), method)
+
+    return timed(work, repeats)
+
+
+def whole_process(triads: int, spares: int) -> tuple[dict[str, float], float, float]:
+    """Return the point, the seconds and the peak gigabytes of `total solve`."""
+    command = [sys.executable, "-m", "total", "solve", str(SPARES), "--json"]
+    started = time.perf_counter()
+    child = subprocess.Popen([*command, f"--set=TRIADS={triads}", f"--set=SPARES={spares}"], stdout=subprocess.PIPE)
+    (point,) = json.load(child.stdout)["runs"][0]["points"]
+    usage = os.wait4(child.pid, 0)[2]
+    return point, time.perf_counter() - started, usage.ru_maxrss / 2**20
+
+
+def size(model: Generated) -> str:
+    return f"{model.model.state_count:,} states, {model.model.transition_count:,} transitions"
+
+
+def generation() -> None:
+    for triads, repeats in ((9, 3), (12, 1)):
+        point, process, gigabytes = whole_process(triads, 5)
+        peer = min((storm("spares", 0, triads, 5) for _ in range(repeats)), key=lambda found: found["build"])
+        model, seconds = generated(SPARES.read_text(), repeats, TRIADS=triads, SPARES=5)
+        assert peer["states"] == model.model.state_count
+        print(f"{triads} triads: {size(model)}; Storm builds in {peer['build']:.2f} s")
+        print(f"  generation {seconds:.2f} s ({peer['build'] / seconds:.1f}x)")
+        print(
+            f"  total solve {process:.1f} s ({peer['build'] / process:.2f}x), {gigabytes:.2f} GB, {point['upper']:.8e}"
+        )
+
+
+def depth() -> None:
+    for stages in (15_000, 30_000, 60_000):
+        text = f"SPACE = (N: 0..{stages}); START = (0); DEATHIF N = {stages}; TRANTO N++ BY {stages / 10};"
+        model, seconds = generated(text, 1)
+        print(f"chain of {stages:,}: generation {seconds:.1f} s, solve {solved(model, repeats=1)[1]:.1f} s")
+
+
+def files() -> None:
+    for comment in ("OFF", "ON"):
+        model, _ = generated(SPARES.read_text().replace("COMMENT OFF", f"COMMENT {comment}"), 1, TRIADS=9, SPARES=5)
+        with tempfile.TemporaryDirectory() as folder:
+            path, count = Path(folder, "model.mod"), model.model.transition_count
+            _, writing = timed(lambda model=model, path=path: write_text(path, mod_text(model)))
+            _, reading = timed(lambda path=path: open_document(path).check(), 1)
+        print(f"COMMENT {comment}: writes {count / writing:,.0f} transitions/s, reads {count / reading:,.0f}")
+
+
+def solving() -> None:
+    model, _ = generated(SPARES.read_text(), TRIADS=7, SPARES=2)
+    (point, seconds), (_, process, _), peer = solved(model), whole_process(7, 2), storm("spares", 10, 7, 2)
+    print(f"7 triads: {size(model)}; Storm {peer['solve']:.1f} s, {peer['value']:.8e}")
+    print(f"  solve {seconds:.3f} s ({peer['solve'] / seconds:.0f}x), {point.lower:.8e} to {point.upper:.8e}")
+    print(f"  total solve {process:.2f} s ({(peer['build'] + peer['solve']) / process:.0f}x)")
+
+
+def scaling() -> None:
+    for triads in (7, 9, 11):
+        model, generating = generated(SPARES.read_text(), TRIADS=triads, SPARES=5)
+        seconds, gigabytes = solved(model)[1], whole_process(triads, 5)[2]
+        print(f"{triads} triads: {size(model)}; generation {generating:.2f} s")
+        print(f"  solve {seconds:.2f} s ({seconds / generating:.1f}x generation); process {gigabytes:.2f} GB")
+        if triads == 9:
+            text = SPARES.read_text()
+            for exponential, general in GENERAL_RECOVERIES.items():
+                text = text.replace(exponential, general)
+            point, general_seconds = solved(generated(text, 1, TRIADS=9, SPARES=5)[0])
+            gap = 1 - point.lower / point.upper
+            print(f"  with <mean, sd> {general_seconds:.2f} s ({general_seconds / seconds:.1f}x that), gap {gap:.1e}")
+            point, sure_seconds = solved(model, "sure", 1)
+            gap = 1 - point.lower / point.upper
+            print(f"  sure {sure_seconds:.1f} s, {point.search.paths:,} paths, gap {gap:.1e}")
+
+
+def repair() -> None:
+    for fail, mend, mission in ((1e-3, 0.5, 100), (1e-4, 3600, 10), (1e-3, 10, 10_000)):
+        model, _ = generated(FARM.read_text(), 1, RACKS=5, FAIL=fail, REPAIR=mend, TIME=mission)
+        point, seconds = solved(model, repeats=1)
+        print(f"failure {fail:g}, repair {mend:g}, {mission} h: {size(model)}")
+        print(f"  solve {seconds:.1f} s, {point.lower:.8e} to {point.upper:.8e}", flush=True)
+        peer = storm("farm", mission, 5, fail, mend)
+        print(
+            f"  Storm {peer['solve']:.1f} s, {peer['value']:.8e}" if peer else f"  Storm cut off at {STORM_CUT_OFF} s"
+        )
+
+
+if __name__ == "__main__":
+    sections = {section.__name__: section for section in (generation, depth, files, solving, scaling, repair)}
+    for name in sys.argv[1:] or sections:
+        print(f"== {name}", flush=True)
+        sections[name]()

@@ -1,0 +1,54 @@
+"""Solves the models that the SURE language describes, whether they come from a .mod file or from ASSIST."""
+
+from dataclasses import replace
+
+from total.analysis.combining import any_fails
+from total.diagnostics import InputError, Problem, refusal
+from total.markov.fast_exits import fast_exits
+from total.progress import Ask, Monitor
+from total.results import Point, Result, Run
+from total.solve.methods import solve
+from total.sure.pending import PendingModel
+from total.sure.session import Host, Session
+
+
+def solve_pending(model: PendingModel, method: str | None, monitor: Monitor) -> Run:
+    """With no method, only check it."""
+    points, states, transitions = [], 0, 0
+    for case in model.cases():
+        instance = case.instance
+        states, transitions = max(states, instance.model.state_count), max(transitions, instance.model.transition_count)
+        try:
+            if method is None:
+                fast_exits(instance, with_markov=False)
+            point = Point(instance.time, 0, 1, ()) if method is None else solve(instance, method, monitor)
+        except InputError as error:
+            raise model.at_value(error, case.value) from None
+        points.append(replace(point, value=case.value))
+    return Run(method or "", states, transitions, tuple(points), model.definitions.variable)
+
+
+class QuietHost(Host):
+    """Gathers results, and never prints or writes a file."""
+
+    def __init__(self, method: str | None, ask: Ask | None, monitor: Monitor) -> None:
+        self._method, self._ask, self._monitor = method, ask, monitor
+        self._any_fails: Run | None = None
+
+    def run(self, model: PendingModel, output: str | None) -> Run:
+        return solve_pending(model, self._method, self._monitor)
+
+    def ask(self, name: str) -> str | None:
+        return self._ask(f"{name}?") if self._ask else None
+
+    def combine(self, runs: list[Run], level: float) -> None:
+        self._any_fails = any_fails(runs)
+
+    def result(self, session: Session, *earlier: Problem) -> Result:
+        session.finish()
+        problems = tuple(dict.fromkeys((*earlier, *session.problems)))
+        if session.error_count:
+            raise InputError(*problems)
+        if not session.runs:
+            raise refusal("The file has no transitions. A transition is written as 1,2 = 3*LAMBDA;")
+        return Result(tuple(session.runs), problems=problems, any_fails=self._any_fails)

@@ -1,0 +1,20 @@
+"""What each method finds, before it is put into words."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from total.results import PathSearch
+
+
+@dataclass(frozen=True)
+class Bounds:
+    lower: np.ndarray
+    upper: np.ndarray
+    """For each cause."""
+    occupancy_lower: np.ndarray
+    occupancy_upper: np.ndarray
+    """For each state, the probability of being there at the end. Empty unless it was asked for."""
+    is_markov: bool = False
+    search: PathSearch | None = None
+    """From the `sure` method. Its pruned mass is not in `upper`."""

@@ -1,0 +1,130 @@
+"""The three methods behind one signature, and the words for why bounds are wide."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from total.diagnostics import refusal
+from total.markov.fast_exits import fast_exits
+from total.markov.instance import Controls, Instance
+from total.markov.model import LIVE, Kind
+from total.progress import SILENT, Monitor
+from total.results import CauseBounds, Point
+from total.solve.bounds import Bounds
+from total.solve.tight import tight_bounds
+
+WIDE = 1e-3
+_EXACT_WIDTH = 1e-8
+_SECOND_OPINION_BUDGET = 3_000_000
+# Measured peaks, by whether the model has general exits.
+_BYTES_PER_TRANSITION = {False: 60, True: 190}
+_SLOW_RECOVERIES = (
+    "some recoveries are not fast against the mission time or the failures, "
+    "so a mean and a deviation do not settle the result."
+)
+
+
+def solve(instance: Instance, method: str = "tight", monitor: Monitor = SILENT) -> Point:
+    is_heavy = method == "sure" or (method == "tight" and Kind.GENERAL in instance.kinds)
+    monitor.require_memory(_BYTES_PER_TRANSITION[is_heavy] * instance.model.transition_count)
+    if method == "exact":
+        bounds = tight_bounds(_as_markov(instance), monitor)
+    elif method == "sure" or instance.lee is not None:
+        # Most runs do not need it, and it loads more of scipy.
+        from total.solve.sure import sure_bounds
+
+        bounds = sure_bounds(instance if method == "sure" else _for_best_bounds(instance), monitor)
+    else:
+        bounds = tight_bounds(instance, monitor)
+        if _gap(instance, bounds) > WIDE and bounds.upper.sum() > 1e-280:
+            from total.solve.sure import sure_bounds
+
+            second = sure_bounds(_for_best_bounds(instance), monitor, _SECOND_OPINION_BUDGET)
+            return _point(instance, method, bounds, second)
+    return _point(instance, method, bounds)
+
+
+def _for_best_bounds(instance: Instance) -> Instance:
+    return replace(instance, controls=Controls(most_visits=math.inf, qtcalc=1))
+
+
+def _as_markov(instance: Instance) -> Instance:
+    if instance.lee is not None:
+        raise refusal("A LEE model gives no rates for its recoveries, so it has no exact answer. Use sure or tight.")
+    fast_exits(instance, with_markov=False)
+    is_general, (first, _, probability) = instance.kinds == Kind.GENERAL, instance.rates.T
+    is_instant = (is_general & (first == 0) & (probability > 0))[instance.model.rate_ids]
+    if is_instant.any():
+        model, transition = instance.model, int(is_instant.argmax())
+        state = model.describe_state(model.source_of(transition))
+        raise refusal(f"In {state}, a mean of 0 has no rate, which the exact method needs.", model.place_of(transition))
+    rates = instance.rates.copy()
+    rates[is_general, 0] = probability[is_general] / np.where(first > 0, first, 1)[is_general]
+    return replace(instance, rates=rates, kinds=np.zeros_like(instance.kinds))
+
+
+def _gap(instance: Instance, bounds: Bounds) -> float:
+    return float((bounds.upper - bounds.lower).sum() / (bounds.upper.sum() or 1))
+
+
+def _point(instance: Instance, method: str, *opinions: Bounds) -> Point:
+    """Every opinion holds, so the best of each side is taken."""
+    model, search = instance.model, opinions[0].search
+    pruned_masses = [each.search.pruned_mass if each.search else 0 for each in opinions]
+    uppers = np.minimum.reduce([each.upper + mass for each, mass in zip(opinions, pruned_masses, strict=True)]).clip(
+        0, 1
+    )
+    lowers = np.maximum.reduce([each.lower for each in opinions]).clip(0, uppers)
+    causes = tuple(
+        CauseBounds(cause.label, low, high, cause.pruned, cause.state)
+        for cause, low, high in zip(model.causes, lowers.tolist(), uppers.tolist(), strict=True)
+    )
+    totals = [math.fsum(each.upper) + mass for each, mass in zip(opinions, pruned_masses, strict=True)]
+    upper = min(1.0, math.fsum(uppers), *totals)
+    lower = min(upper, math.fsum(cause.lower for cause in causes if not cause.pruned))
+    operational: tuple[CauseBounds, ...] = ()
+    if instance.wants_operational:
+        least = np.maximum.reduce([each.occupancy_lower for each in opinions])
+        most = np.minimum.reduce([each.occupancy_upper for each in opinions])
+        operational = tuple(
+            CauseBounds(
+                model.describe_state(state), float(least[state]), float(most[state]), state=int(model.numbers[state])
+            )
+            for state in (model.cause_of == LIVE).nonzero()[0].tolist()
+        )
+    point = Point(instance.time, lower, upper, causes, operational=operational, search=search)
+    reasons = _why_wide(instance, method, point, opinions[0].is_markov)
+    warnings = [f"The bounds are wide because {reason}" for reason in reasons]
+    if search and search.is_over_budget:
+        warnings.insert(0, "The sure method ran out of its work budget. The paths left count toward the upper bound.")
+    if method == "tight" and instance.lee is not None:
+        warnings.append("This is a LEE model, so these are the bounds of the sure method.")
+    return replace(point, warnings=tuple(warnings))
+
+
+def _why_wide(instance: Instance, method: str, point: Point, is_markov: bool) -> list[str]:
+    search, start, reasons = point.search, instance.start, []
+    uppers = search.own_uppers if search else [cause.upper for cause in point.causes]
+    pruned = math.fsum(upper for upper, cause in zip(uppers, point.causes, strict=True) if cause.pruned)
+    gap = point.upper - point.lower - pruned
+    if pruned > WIDE * point.upper:
+        reasons.append("pruned states count toward the upper bound only. Prune later to narrow them.")
+    if search and search.pruned_mass > 10**-instance.controls.digits * point.upper:
+        advice = "Raise TRUNC" if search.truncated_loops else "Lower PRUNE" if not search.is_automatic else ""
+        reasons.append(f"pruned paths count toward the upper bound only. {advice or 'The tight method prunes none'}.")
+        gap -= search.pruned_mass
+    # A few percent is the nature of the sure method, and no news.
+    if gap <= {"sure": 0.1, "tight": WIDE, "exact": _EXACT_WIDTH}[method] * point.upper:
+        return reasons
+    if point.upper < 1e-280:
+        reasons.append("the probability is too small to compute. It is below the upper bound.")
+    elif not np.array_equal(start.lower, start.upper) and is_markov:
+        reasons.append("the initial probabilities are given as intervals.")
+    elif is_markov:
+        reasons.append("the numerical method could not reach its accuracy on this model.")
+    elif method == "sure":
+        reasons.append("the sure method needs recoveries that are fast and failures that are slow. Try tight.")
+    elif instance.lee is None:
+        reasons.append(_SLOW_RECOVERIES)
+    return reasons

@@ -1,0 +1,40 @@
+"""Solves a Markov chain in time steps of equal probability. It never subtracts, and its error has a proof."""
+
+import math
+
+import numpy as np
+from scipy.sparse import csr_array, diags_array
+
+from total.progress import Monitor
+from total.solve.transforms import SCALE
+
+_LOG_SMALLEST = math.log(1e-305)
+_ACCURACY = 1e-12
+
+
+def step_count(graph: csr_array, time: float) -> float:
+    """About how many steps it would take."""
+    mean = float(graph.sum(axis=1).max()) * time
+    return mean + 12 * math.sqrt(mean) + 50
+
+
+def distribution(
+    graph: csr_array, start: np.ndarray, time: float, wanted: csr_array, monitor: Monitor
+) -> tuple[np.ndarray, np.ndarray]:
+    """Bound the probabilities at `time` of the sets of states in the rows of `wanted`, none of them impossible."""
+    exits = graph.sum(axis=1)
+    pace = 1.001 * float(exits.max())
+    step, mean = csr_array((graph.T + diags_array(pace - exits)) / pace), pace * time
+    state, sums, count = start * SCALE, np.zeros(wanted.shape[0]), 0
+    while True:
+        log_weight = count * math.log(mean) - mean - math.lgamma(count + 1)
+        sums += math.exp(log_weight) * (wanted @ state)
+        if count > mean:
+            # Past their mean, the Poisson weights fall at least geometrically.
+            log_tail = log_weight + math.log(mean / (count + 1 - mean))
+            if log_tail < _LOG_SMALLEST or math.exp(log_tail) * SCALE < _ACCURACY * sums.min():
+                break
+        state, count = step @ state, count + 1
+        monitor.report(f"Solving: {len(start):,} states, step {count:,} of about {mean:,.0f}")
+    rounding = np.finfo(float).eps * count * (np.diff(step.indptr).max() + 4 * math.log(2 + count))
+    return sums / SCALE * (1 - rounding), sums / SCALE * (1 + rounding) + math.exp(log_tail)

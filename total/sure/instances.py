@@ -1,0 +1,93 @@
+"""Puts the numbers of one point into a model, refusing those that make no sense."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+
+from total.diagnostics import Problem, Severity, refusal
+from total.markov.instance import Controls, Instance, Start
+from total.markov.model import Kind, Model
+from total.markov.rates import evaluate_rates
+from total.sure.definitions import Values
+
+# Under AUTOFAST, a rate is fast if it would fire more often than this in a mission.
+_FAST_EVENTS = 100
+# Probabilities are often copied in from a table of six digits.
+_SUM_TOLERANCE = 1e-5
+_CHOICES = {"QTCALC": (0, 1, 2), "AUTOFAST": (0, 1), "LIST": (0, 1, 2, 3, 4, 5)}
+
+
+def build_instance(
+    model: Model,
+    values: Values,
+    constants: Sequence[Mapping[str, float]],
+    is_lee: bool,
+    warn: Callable[[Problem], None],
+) -> Instance:
+    """`constants` has those of each family of rates."""
+    special = values.constants
+    for name, choices in _CHOICES.items():
+        if special[name] not in choices:
+            raise refusal(f"{name} is a whole number from 0 to {choices[-1]}.", values.places.get(name))
+    for name in ("TIME", "PRUNE", "WARNDIG"):
+        if special[name] < 0:
+            raise refusal(f"{name} cannot be negative.", values.places.get(name))
+    start = _start(model, values, warn)
+    rates, kinds, time = evaluate_rates(model, constants, start.states), model.kind_of_rate, special["TIME"]
+    if special["AUTOFAST"] and not is_lee:
+        exponential = np.where(rates[:, 0] * time > _FAST_EVENTS, Kind.FAST, Kind.SLOW)
+        kinds = np.where(kinds == Kind.GENERAL, kinds, exponential).astype(np.int8)
+    controls = Controls(
+        prune=special["PRUNE"],
+        is_automatic=bool(special["AUTOPRUNE"]),
+        most_visits=math.inf if special["NOTRUNC"] else math.floor(abs(special["TRUNC"])),
+        digits=special["WARNDIG"],
+        qtcalc=int(special["QTCALC"]),
+        lists_paths=special["LIST"] >= 4,
+    )
+    lee = _lee_table(model, values) if is_lee else None
+    return Instance(model, rates, kinds, time, start, lee, controls, special["LIST"] >= 3)
+
+
+def _index(model: Model, number: float) -> int | None:
+    index = int(np.searchsorted(model.numbers, number))
+    return index if index < model.state_count and model.numbers[index] == number else None
+
+
+def _start(model: Model, values: Values, warn: Callable[[Problem], None]) -> Start:
+    if not values.initial:
+        number = values.constants.get("START")
+        if (index := model.start if number is None else _index(model, number)) is None:
+            raise refusal(f"START is {number:g}, but no transition has that state.", values.places.get("START"))
+        return Start.at(index)
+    place, rows = values.places["INITIAL_PROBS"], []
+    for state, (low, high) in values.initial.items():
+        if not 0 <= low <= high or low > 1:
+            raise refusal(f"The initial probability of state {state} is not from 0 to 1, lower bound first.", place)
+        if high:
+            if (index := _index(model, state)) is None:
+                raise refusal(f"State {state} has an initial probability, but no transition has it.", place)
+            rows.append((index, low, min(high, 1)))
+    least, most = (math.fsum(row[side] for row in rows) for side in (1, 2))
+    if least > 1 + _SUM_TOLERANCE or not rows:
+        raise refusal(f"The initial probabilities add up to {least:.9g}. They must add up to 1.", place)
+    if most < 1 - _SUM_TOLERANCE:
+        message = f"The initial probabilities add up to only {most:.9g}. The rest is not counted as failure."
+        warn(Problem(message, place, Severity.SERIOUS))
+    return Start(*(np.array(column) for column in zip(*rows, strict=True)))
+
+
+def _lee_table(model: Model, values: Values) -> np.ndarray:
+    table = np.full((model.state_count, 3), np.nan)
+    for state, ((mean, quantile, probability), place) in values.quantiles.items():
+        if min(mean, quantile) < 0 or not 0 <= probability <= 1:
+            raise refusal(f"@{state} needs a mean and a quantile from 0 up, and a probability from 0 to 1.", place)
+        if (index := _index(model, state)) is not None:
+            table[index] = mean, quantile, probability
+    lacking = (model.kind_of_rate[model.rate_ids] == Kind.GENERAL) & np.isnan(table[model.sources(), 0])
+    if lacking.any():
+        number = model.numbers[model.source_of(transition := int(lacking.argmax()))]
+        message = f"State {number} has a recovery, so it needs @{number} = <mean, quantile, probability>."
+        raise refusal(message, model.place_of(transition))
+    return table

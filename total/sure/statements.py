@@ -1,0 +1,187 @@
+"""The statements of the SURE language, and the parser of those that hold arithmetic."""
+
+import math
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from lark import Lark, Token, Transformer, UnexpectedInput, UnexpectedToken, v_args
+
+from total.diagnostics import SourceError, counted, suggestion
+from total.markov.arithmetic import FUNCTIONS
+from total.markov.formula import Formula, Literal, Operation, Symbol
+from total.markov.model import Kind
+
+LARGEST_STATE = 10**15
+
+
+@dataclass(frozen=True)
+class Definition:
+    name: str
+    formula: Formula
+
+
+@dataclass(frozen=True)
+class Sweep:
+    name: str
+    first: Formula
+    last: Formula
+    step: Formula | None
+    is_geometric: bool
+
+
+@dataclass(frozen=True)
+class Quantiles:
+    """Lee's @ statement."""
+
+    state: int
+    formulas: tuple[Formula, ...]
+
+
+@dataclass(frozen=True)
+class Initial:
+    chances: tuple[tuple[int, Formula, Formula], ...]
+
+
+@dataclass(frozen=True)
+class PruneStates:
+    states: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Input:
+    names: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Condition:
+    left: Formula
+    relation: str
+    right: Formula
+
+
+@dataclass(frozen=True)
+class Rate:
+    """With one formula in angle brackets, it is a probability for Lee's method."""
+
+    kind: Kind
+    formulas: tuple[Formula, ...]
+
+
+@dataclass(frozen=True)
+class Command:
+    word: str
+    arguments: str
+    at: int
+    """Where its arguments begin."""
+
+
+def number_value(text: str, at: int) -> float:
+    text = text.upper().replace("D", "E")
+    value = float(text)
+    if math.isinf(value) or (value == 0 and text.partition("E")[0].strip("0.")):
+        raise SourceError(at, f"{text[:40]} is beyond the range of numbers, 1E-308 to 1E308.")
+    return value
+
+
+def _state(token: Token) -> int:
+    if not token.isdigit() or float(token) > LARGEST_STATE:
+        raise SourceError(token.start_pos or 0, "A state is a whole number of up to 15 digits.")
+    return int(token)
+
+
+@v_args(inline=True)
+class _Builder(Transformer[Token, Any]):
+    def definition(self, name: Token, formula: Formula) -> Definition:
+        return Definition(name.upper(), formula)
+
+    def sweep(self, name: Token, first: Formula, to: Token, last: Formula, step: Formula | None) -> Sweep:
+        return Sweep(name.upper(), first, last, step, to.endswith("*"))
+
+    def quantiles(self, state: Token, *formulas: Formula) -> Quantiles:
+        return Quantiles(_state(state), formulas)
+
+    def initial(self, *chances: tuple[int, Formula, Formula]) -> Initial:
+        return Initial(chances)
+
+    def chance(self, state: Token, *bounds: Formula) -> tuple[int, Formula, Formula]:
+        return _state(state), bounds[0], bounds[-1]
+
+    def prune_states(self, *states: Token) -> PruneStates:
+        return PruneStates(tuple(map(_state, states)))
+
+    def input(self, *names: Token) -> Input:
+        return Input(tuple(name.upper() for name in names))
+
+    def slow(self, formula: Formula) -> Rate:
+        return Rate(Kind.SLOW, (formula,))
+
+    def fast(self, formula: Formula) -> Rate:
+        return Rate(Kind.FAST, (formula,))
+
+    def general(self, *formulas: Formula) -> Rate:
+        return Rate(Kind.GENERAL, formulas)
+
+    def relation(self, symbol: Token) -> str:
+        return str(symbol)
+
+    def condition(self, left: Formula, relation: str, right: Formula) -> Condition:
+        return Condition(left, relation, right)
+
+    def binary(self, left: Formula, symbol: Token, right: Formula) -> Formula:
+        return Operation(symbol.upper(), (left, right))
+
+    def sign(self, sign: Token, operand: Formula) -> Formula:
+        return Operation("neg", (operand,)) if sign == "-" else operand
+
+    def number(self, digits: Token) -> Formula:
+        return Literal(digits.upper(), number_value(digits, digits.start_pos or 0))
+
+    def name(self, name: Token) -> Formula:
+        return Symbol(("".join(name.upper().split()),))
+
+    result = name
+
+    def call(self, name: Token, *arguments: Formula) -> Formula:
+        if name.upper() not in FUNCTIONS:
+            raise SourceError(name.start_pos or 0, f"There is no function {name}.{suggestion(name, FUNCTIONS)}")
+        if (count := FUNCTIONS[name.upper()][0]) != len(arguments):
+            raise SourceError(name.start_pos or 0, f"{name} takes {counted(count, 'argument')}.")
+        return Operation(name.upper(), arguments)
+
+    def group(self, inner: Formula) -> Formula:
+        return Operation("()", (inner,))
+
+
+@cache
+def _parser() -> Lark:
+    starts = ["statement", "rate", "condition", "sum"]
+    return Lark.open_from_package("total.sure", "grammar.lark", parser="lalr", start=starts, transformer=_Builder())
+
+
+class IncompleteError(SourceError):
+    """The text is right so far, but stops too early."""
+
+
+def parse(text: str, start: str, offset: int = 0) -> Any:
+    """Parse text that has no comments and stands at `offset`, as the grammar's rule `start`."""
+    try:
+        return _parser().parse(text, start=start)
+    except SourceError as error:
+        raise SourceError(offset + error.at, error.message) from None
+    except UnexpectedInput as error:
+        raise _explain(error, text, offset) from None
+
+
+def _explain(error: UnexpectedInput, text: str, offset: int) -> SourceError:
+    at = error.pos_in_stream or 0
+    if not isinstance(error, UnexpectedToken):
+        return SourceError(offset + at, f"The character {text[at : at + 1]!r} has no meaning here.")
+    accepted = error.accepts or error.expected
+    wanted = {"NUMBER": "a value", "RPAR": '")"', "RSQB": '"]"', "MORETHAN": '">"', "EQUAL": '"="', "NAME": "a name"}
+    advice = next((f" Expected {words}." for token, words in wanted.items() if token in accepted), "")
+    if error.token.type == "$END":
+        return IncompleteError(offset + len(text.rstrip()), f"The statement ends too early.{advice}")
+    if "$END" in accepted and "\n" in text[len(text[:at].rstrip()) : at]:
+        return SourceError(offset + len(text[:at].rstrip()), 'A ";" is missing at the end of this statement.')
+    return SourceError(offset + at, f'"{error.token[:30]}" cannot stand here.{advice}')
