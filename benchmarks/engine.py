@@ -28,7 +28,13 @@ from total.solve.methods import solve
 HERE = Path(__file__).parent
 SPARES = HERE.parent / "examples" / "shared-spares.ast"
 FARM = HERE.parent / "examples" / "repairable-farm.ast"
-STORM_CUT_OFF = 240
+STORM_CUT_OFF = int(os.environ.get("STORM_CUT_OFF", 240))
+MEASURE = """
+import resource, subprocess, sys, time
+started = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True)
+print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr)
+"""
 GENERAL_RECOVERIES = {
     "FAST SOUND/POOL*REPLACE": "<1/REPLACE, 1/REPLACE, SOUND/POOL/SUM(FAULTY)>",
     "FAST LATENT/POOL*REPLACE": "<1/REPLACE, 1/REPLACE, LATENT/POOL/SUM(FAULTY)>",
@@ -72,11 +78,12 @@ def solved(model: Generated, method: str = "tight", repeats: int = 3) -> tuple[A
 def whole_process(triads: int, spares: int) -> tuple[dict[str, float], float, float]:
     """Return the point, the seconds and the peak gigabytes of `total solve`."""
     command = [sys.executable, "-m", "total", "solve", str(SPARES), "--json"]
-    started = time.perf_counter()
-    child = subprocess.Popen([*command, f"--set=TRIADS={triads}", f"--set=SPARES={spares}"], stdout=subprocess.PIPE)
-    (point,) = json.load(child.stdout)["runs"][0]["points"]
-    usage = os.wait4(child.pid, 0)[2]
-    return point, time.perf_counter() - started, usage.ru_maxrss / 2**20
+    command += [f"--set=TRIADS={triads}", f"--set=SPARES={spares}"]
+    # A child of this large process would inherit its peak of memory, so a small one starts it.
+    done = subprocess.run([sys.executable, "-c", MEASURE, *command], capture_output=True, text=True, check=True)
+    (point,) = json.loads(done.stdout)["runs"][0]["points"]
+    seconds, kilobytes = map(float, done.stderr.split())
+    return point, seconds, kilobytes / 2**20
 
 
 def size(model: Generated) -> str:

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 import tomlkit
 
-from total.analysis.documents import SpecDocument
+from total.analysis.documents import AssistDocument, SpecDocument, SureDocument
 from total.tables.checks import review
 from total.tables.reading import read_spec
 
@@ -32,6 +32,19 @@ def system_of(data):
 
 def point_of(data):
     return SpecDocument(spec_of(data)).solve().runs[0].points[0]
+
+
+def solve_ast(text, method="tight", **settings):
+    return AssistDocument(text, Path("model.ast")).with_settings(settings).solve(method)
+
+
+def solve_mod(text, method="tight", **settings):
+    return SureDocument(text, Path("model.mod")).with_settings(settings).solve(method)
+
+
+def only_point(result):
+    ((point,),) = (run.points for run in result.runs)
+    return point
 
 
 def triad(component=(), group=(), **more):

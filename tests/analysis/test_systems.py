@@ -1,4 +1,5 @@
 import copy
+import functools
 import math
 import random
 
@@ -47,7 +48,7 @@ def test_random_general_recoveries_enclose_their_erlang_expansion(seed):
 
 
 EVERYTHING = {
-    "mission_time": 100,
+    "mission_time": 0.1,
     "parameters": {"lam": 1e-3},
     "components": [
         {"name": "cpu", "permanent": "lam", "transient": 2e-3, "disappear": 90, "intermittent": 1e-3}
@@ -76,6 +77,11 @@ CHANGES = {
 }
 
 
+@functools.cache
+def unchanged_point():
+    return point_of(EVERYTHING)
+
+
 @pytest.mark.parametrize(
     ("table", "row", "column", "value"),
     [(*place, column, value) for place, cells in CHANGES.items() for column, value in cells.items()],
@@ -83,7 +89,7 @@ CHANGES = {
 def test_every_column_changes_the_result(table, row, column, value):
     changed = copy.deepcopy(EVERYTHING)
     changed[table][row][column] = value
-    before, after = point_of(EVERYTHING), point_of(changed)
+    before, after = unchanged_point(), point_of(changed)
     assert after.lower > before.upper or after.upper < before.lower
 
 
@@ -95,10 +101,10 @@ def test_the_changes_above_cover_every_column():
 
 
 def test_the_system_and_parameter_columns_change_the_result():
-    base = point_of(EVERYTHING)
-    assert point_of(EVERYTHING | {"mission_time": 101}).lower > base.upper
+    base = unchanged_point()
+    assert point_of(EVERYTHING | {"mission_time": 0.11}).lower > base.upper
     assert point_of(EVERYTHING | {"parameters": {"lam": 1.1e-3}}).lower > base.upper
-    for target, verdict in ((1, "met"), (1e-9, "missed"), ((base.lower + base.upper) / 2, "undecided")):
+    for target, verdict in ((1, "met"), (1e-30, "missed"), ((base.lower + base.upper) / 2, "undecided")):
         result = SpecDocument(spec_of(EVERYTHING | {"target": target})).solve()
         assert result.runs[0].points[0].verdict(result.target) == verdict
 
@@ -157,5 +163,5 @@ def test_likely_failures_are_shared_exactly_between_independent_groups():
 
 
 def test_a_system_that_is_too_large_is_refused_in_terms_of_its_tables():
-    with pytest.raises(LimitError, match=r"more than 50 states\. Fewer copies"):
-        SpecDocument(spec_of(EVERYTHING)).solve(Monitor(max_states=50))
+    with pytest.raises(LimitError, match=r"more than 50 states.*Fewer copies"):
+        SpecDocument(spec_of(EVERYTHING)).solve("tight", Monitor(max_states=50))

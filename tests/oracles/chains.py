@@ -1,8 +1,9 @@
 """Solves ordinary Markov chains by methods that share nothing with the product."""
 
+import decimal
 import math
+from decimal import Decimal
 
-import mpmath
 import numpy as np
 
 
@@ -42,11 +43,18 @@ def distribution(count, edges, time):
     return power[0]
 
 
-def precise_distribution(count, edges, time, digits=60):
-    """The same in many digits, for chains that are small but stiff."""
-    with mpmath.workdps(digits):
-        generator = mpmath.zeros(count)
+def precise_distribution(count, edges, time):
+    """The same in 60 decimal digits, for small chains however stiff."""
+    with decimal.localcontext(prec=60):
+        generator = np.full((count, count), Decimal(0))
         for source, destination, rate in edges:
-            generator[source, destination] += mpmath.mpf(rate) * time
-            generator[source, source] -= mpmath.mpf(rate) * time
-        return [float(p) for p in mpmath.expm(generator)[0, :]]
+            generator[source, destination] += Decimal(rate) * Decimal(time)
+            generator[source, source] -= Decimal(rate) * Decimal(time)
+        squarings = math.ceil(math.log2(1 - generator.min())) + 12
+        power = term = np.where(np.eye(count), Decimal(1), Decimal(0))
+        for order in range(1, 12):
+            term = term @ generator / (order * 2**squarings)
+            power = power + term
+        for _ in range(squarings):
+            power = power @ power
+        return power[0].astype(float)

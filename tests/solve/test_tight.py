@@ -3,21 +3,15 @@ import math
 import mpmath
 import pytest
 
-from tests.helpers import assert_encloses
+from tests.helpers import assert_encloses, only_point, solve_ast
 from tests.oracles.chains import distribution, precise_distribution
-from total.assist.generator import generate
 from total.diagnostics import InputError
-from total.solve.tight import solve_tight
-
-
-def model_of(edges, deaths):
-    """States are counted from 0, the start. A rate is a number or ASSIST text."""
-    text = "SPACE = (S: 0..9999); START = (0);" + "".join(f"DEATHIF S = {death};" for death in deaths)
-    return generate(text + "".join(f"IF S = {a} TRANTO S = {b} BY {rate};" for a, b, rate in edges)).model
 
 
 def solve(edges, deaths, time):
-    return solve_tight(model_of(edges, deaths), {}, time)
+    """States are counted from 0, the start. A rate is a number or ASSIST text."""
+    text = f"TIME = {time}; SPACE = (S: 0..9999); START = (0);" + "".join(f"DEATHIF S = {death};" for death in deaths)
+    return only_point(solve_ast(text + "".join(f"IF S = {a} TRANTO S = {b} BY {rate};" for a, b, rate in edges)))
 
 
 @pytest.mark.parametrize(
@@ -26,7 +20,7 @@ def solve(edges, deaths, time):
 def test_equal_stages_give_the_erlang_law(stages, rate):
     text = f"SPACE = (N: 0..{stages}); START = (0); DEATHIF N = {stages}; TRANTO N++ BY {rate};"
     expected = float(mpmath.gammainc(stages, 0, 10 * mpmath.mpf(rate), regularized=True))
-    assert_encloses(solve_tight(generate(text).model, {}, 10), expected, width=1e-8)
+    assert_encloses(only_point(solve_ast(text)), expected, width=1e-8)
 
 
 def test_causes_of_very_different_depth_are_each_accurate():
@@ -97,7 +91,7 @@ def test_a_probability_too_small_to_compute_is_not_called_zero():
     ("edges", "words"),
     [
         ([(0, 1, "-1E-3")], "state 2 .S=0., the rate -1E-3 is negative"),
-        ([(0, 1, "LAM")], "LAM has no value"),
+        ([(0, 1, "LAM")], "needs LAM, which has no value"),
         ([(0, 1, "<1, 1, 0.4>"), (0, 1, "<1, 1, 0.5>")], "add up to 0.9. They must add up to 1"),
         ([(0, 1, "<1, 1>"), (0, 1, "FAST 5")], "less than 1"),
         ([(0, 1, "<1, 1, 0.9>"), (0, 1, "FAST 5")], "too much for their means"),
@@ -107,3 +101,17 @@ def test_a_probability_too_small_to_compute_is_not_called_zero():
 def test_invalid_models_are_refused(edges, words):
     with pytest.raises(InputError, match=words):
         solve(edges, [1], 10)
+
+
+@pytest.mark.parametrize(
+    ("failure", "repair", "time"), [(1e-4, 3600, 10), (1e-2, 1e3, 2000), (0.02, 0.5, 10), (1e-3, 1e9, 1e4)]
+)
+def test_a_wide_repairable_component_agrees_with_its_lumped_chain(failure, repair, time):
+    units = 13
+    text = f"""TIME = {time}; SPACE = (DOWN: ARRAY[1..{units}] OF BOOLEAN); START = ({units} OF FALSE);
+        DEATHIF COUNT(DOWN) = 9;
+        FOR I IN [1..{units}]
+          IF DOWN[I] THEN TRANTO DOWN[I] = FALSE BY {repair}; ELSE TRANTO DOWN[I] = TRUE BY {failure}; ENDIF;
+        ENDFOR;"""
+    edges = [(k, k + 1, (units - k) * failure) for k in range(9)] + [(k, k - 1, k * repair) for k in range(1, 9)]
+    assert_encloses(only_point(solve_ast(text)), precise_distribution(10, edges, time)[9], width=1e-7)

@@ -57,6 +57,13 @@ def test_cells_without_effect_get_a_warning(data):
     assert "no effect" in found.problems[0].message
 
 
+def test_likely_misreadings_of_units_get_a_warning():
+    scaled = triad({"permanent": "10 * mtbf"}, parameters={"mtbf": "2 y"})
+    slow = triad(group={"degrade": "by-one", "recovery": {"mean": 3600, "sd": 100}})
+    assert "lowers the rate" in review(spec_of(scaled)).problems[0].message
+    assert "longer than the mission" in review(spec_of(slow)).problems[0].message
+
+
 @pytest.mark.parametrize("path", STARTERS, ids=lambda path: path.stem)
 def test_starters_have_no_problems(path):
     assert review(read_spec(path.read_text())).problems == ()

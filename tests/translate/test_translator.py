@@ -5,6 +5,7 @@ import pytest
 
 from tests.helpers import STARTERS, system_of, triad
 from tests.oracles.random_specs import random_spec
+from total.analysis.assist_models import constants_of
 from total.assist.generator import generate
 from total.assist.program import Inputs, compile_program
 from total.tables.checks import review
@@ -16,7 +17,7 @@ def assert_is_standard_assist(text):
     assert max(map(len, text.splitlines())) < 80
     program = compile_program(text, Inputs())
     assert not program.findings.problems
-    assert not program.passed_on
+    assert len(constants_of(program)) == len(program.preamble)
     assert max(map(len, program.scope.names)) <= 28
     assert len({constant.name[:12] for constant in program.preamble}) == len(program.preamble)
 

@@ -80,19 +80,19 @@ async def test_forms_show_only_the_fields_that_apply(pools):
 
 async def test_rows_cells_renaming_and_undo(pools):
     async with running(pools) as ui:
-        draft, original = ui.app.screen.draft, await ui.bounds()
+        screen, original = ui.app.screen, await ui.bounds()
         await ui.type("4e", "x[/y]", "enter")
-        assert draft.spec.tables["groups"][0].cells["spares"][0] == "x[/y]"
+        assert screen.spec.tables["groups"][0].cells["spares"][0] == "x[/y]"
         await ui.see("Pool: x[/y]")
         await ui.type("cJ")
-        assert draft.spec.names("pools") == ["x[/y]", "standby", "x[/y]2", "unpowered"]
+        assert screen.spec.names("pools") == ["x[/y]", "standby", "x[/y]2", "unpowered"]
         await ui.type("d", "5", "right", "e", "2e-4", "enter")
         assert (await ui.bounds()).lower > 3 * original.upper
         await ui.type("uuuuu")
         assert await ui.bounds() == original
-        assert not draft.is_changed
+        assert not screen.draft.is_changed
         await ui.type("r")
-        assert draft.spec.names("pools")[0] == "x[/y]"
+        assert screen.spec.names("pools")[0] == "x[/y]"
 
 
 async def test_a_half_finished_system_is_saved_and_reopened(folder):
@@ -160,3 +160,17 @@ async def test_starters_help_the_palette_and_the_file_picker(pools):
         await ui.see("pools.toml")
         await ui.type("tab", "pools.toml", "enter")
         await ui.see("Triad with hot, warm and cold spares")
+
+
+async def test_a_long_value_stays_visible_in_its_field(pools):
+    async with running(pools) as ui:
+        await ui.type("enter", "a name far longer than its field is wide")
+        await ui.until(lambda: any("▸ name" in line and "field is wide" in line for line in ui.text.splitlines()))
+
+
+async def test_methods_are_changed_and_compared(folder):
+    async with running(ROOT / "specs" / "sift.toml") as ui:
+        await ui.type("m")
+        await ui.see("method sure", "7.47848e-15")
+        await ui.type("M")
+        await ui.see("Gap", "7.73194e-15", "7.47848e-15", "7.7319438")

@@ -1,47 +1,75 @@
 """Finds the distinct rates among the transitions, so that each is evaluated and printed once."""
 
+import itertools
+from collections import defaultdict
+from collections.abc import Iterator
+
 import numpy as np
 
 from total.assist.explorer import Graph
 from total.assist.program import Program
-from total.assist.rules import Move
 from total.assist.space import Frame
 from total.diagnostics import TextPlace
 from total.markov.model import RateFamily
 from total.progress import Monitor
 
 _LARGEST_LOOKUP = 1 << 20
+_BATCH_TRANSITIONS = 300_000
+
+Slots = dict[int, np.ndarray]
 
 
 def distinct_rates(program: Program, graph: Graph, monitor: Monitor) -> tuple[list[RateFamily], np.ndarray]:
     """Return a family for each rule that was used, and the id of each transition's rate."""
-    sources = np.repeat(np.arange(len(graph.degrees), dtype=np.int32), graph.degrees)
-    by_rule = graph.ranks.argsort(kind="stable")
-    ends = np.searchsorted(graph.ranks[by_rule], np.arange(len(program.moves), dtype=graph.ranks.dtype), "right")
-    rate_ids = np.empty(len(sources), np.int32)
-    families: list[RateFamily] = []
-    places: dict[int, TextPlace] = {}
+    rate_ids, offsets = np.empty(len(graph.ranks), np.int32), np.append(0, graph.degrees.cumsum())
+    # Batches that fit the cache get ids of their own, which are merged afterwards.
+    found: dict[int, list[tuple[int, Slots]]] = defaultdict(list)
+    cuts = np.searchsorted(offsets, np.arange(0, len(rate_ids), _BATCH_TRANSITIONS))
     next_id = 0
-    for move, transitions in zip(program.moves, np.split(by_rule, ends[:-1]), strict=False):
-        if not len(transitions):
-            continue
+    for first, stop in itertools.pairwise([*cuts.tolist(), len(graph.degrees)]):
         monitor.report("Generating: collecting the rates")
-        slots: dict[int, np.ndarray] = {}
-        if move.slots:
-            slots, rows = _distinct_slots(move, Frame(graph.states.take(sources.take(transitions), axis=1)))
-            rate_ids[transitions] = rows + next_id
-        else:
-            rate_ids[transitions] = next_id
-        if move.at not in places:
-            places[move.at] = TextPlace.at(program.findings.text, move.at)
+        ranks, ids = graph.ranks[offsets[first] : offsets[stop]], rate_ids[offsets[first] : offsets[stop]]
+        sources = np.arange(first, stop).repeat(graph.degrees[first:stop])
+        for rank, transitions in by_rule(ranks):
+            slots, rows = dict[int, np.ndarray](), np.zeros(1, np.int64)
+            if (move := program.moves[rank]).slots:
+                frame = Frame(graph.states.take(sources.take(transitions), axis=1))
+                slots, rows = _distinct(
+                    {k: np.broadcast_to(v.compute(frame), frame.size) for k, v in move.slots.items()}
+                )
+            ids[transitions] = rows + next_id
+            found[rank].append((next_id, slots))
+            next_id += _length(slots)
+
+    families, final_ids, count = [], np.empty(next_id, np.int32), 0
+    places = {at: TextPlace.at(program.findings.text, at) for at in {program.moves[rank].at for rank in found}}
+    for rank, batches in sorted(found.items()):
+        move, rows = program.moves[rank], np.zeros(1, np.int64)
+        if slots := {key: np.concatenate([batch[key] for _, batch in batches]) for key in move.slots}:
+            slots, rows = _distinct(slots)
+        final_ids[np.concatenate([np.arange(start, start + _length(batch)) for start, batch in batches])] = rows + count
         families.append(RateFamily(move.kind, move.formulas, places[move.at], slots))
-        next_id += len(families[-1])
+        count += _length(slots)
+    for first in range(0, len(rate_ids), _BATCH_TRANSITIONS):
+        ids = rate_ids[first : first + _BATCH_TRANSITIONS]
+        ids[:] = final_ids.take(ids)
     return families, rate_ids
 
 
-def _distinct_slots(move: Move, frame: Frame) -> tuple[dict[int, np.ndarray], np.ndarray]:
-    columns = {key: np.broadcast_to(value.compute(frame), frame.size) for key, value in move.slots.items()}
-    codes, span = np.zeros(frame.size, np.int64), 1
+def by_rule(ranks: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
+    """Yield each rank that occurs, with where it does."""
+    order = ranks.argsort(kind="stable")
+    for places in np.split(order, np.diff(ranks.take(order)).nonzero()[0] + 1) if len(order) else ():
+        yield int(ranks[places[0]]), places
+
+
+def _length(slots: Slots) -> int:
+    return max(map(len, slots.values()), default=1)
+
+
+def _distinct(columns: Slots) -> tuple[Slots, np.ndarray]:
+    """Return the distinct rows of some columns, and which of them each row is."""
+    codes, span = np.zeros(_length(columns), np.int64), 1
     for column in columns.values():
         low, high = column.min().item(), column.max().item()
         if isinstance(low, float) or high - low >= _LARGEST_LOOKUP:

@@ -14,11 +14,11 @@ from total.markov.model import LIVE, Kind
 from total.progress import Monitor
 
 # Small enough for the cache, and for numpy to sort the rows of a batch by radix.
-_BATCH_STATES = 16_384
+_BATCH_STATES = 8192
 # A batch is made smaller where many rules or wide states would make its destinations take much memory.
 _BATCH_WORDS = 8_000_000
-# At the peak, which comes while the rates are collected.
-_BYTES_PER_TRANSITION, _BYTES_PER_STATE, _BYTES_PER_WORD = 30, 60, 32
+# At the peak, when the batches are joined.
+_BYTES_PER_TRANSITION, _BYTES_PER_STATE, _BYTES_PER_WORD = 16, 60, 32
 
 
 @dataclass

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from total.assist.definitions import Constant
+from total.assist.distinct_rates import by_rule
 from total.assist.generator import Generated
 from total.assist.program import TRIM_RATE, Program
 from total.assist.space import Field, Frame
@@ -127,11 +128,9 @@ class _TransitionWriter:
         """Apply the rules again, since the vectors of lumped destinations were not kept."""
         generated = self._generated
         ranks = generated.graph.ranks[transitions - len(generated.numbering.trim_steps)]
-        order = ranks.argsort(kind="stable")
         arrivals = np.empty_like(states)
-        for columns in np.split(order, np.diff(ranks[order]).nonzero()[0] + 1):
-            move = generated.program.moves[ranks[columns[0]]]
-            arrivals[:, columns] = move.destinations(Frame(states.take(columns, axis=1)))
+        for rank, columns in by_rule(ranks):
+            arrivals[:, columns] = generated.program.moves[rank].destinations(Frame(states.take(columns, axis=1)))
         return arrivals
 
 

@@ -25,8 +25,11 @@ class Field:
     def unpack(self, words: np.ndarray) -> np.ndarray:
         if self.is_boolean:
             return np.not_equal(words[self.word] & (1 << self.shift), 0)  # type: ignore[no-any-return]
-        values: np.ndarray = (words[self.word] >> self.shift) & self.mask
-        return values + self.low if self.low else values
+        values: np.ndarray = words[self.word] >> self.shift
+        values &= self.mask
+        if self.low:
+            values += self.low
+        return values
 
 
 class Layout:

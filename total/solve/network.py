@@ -17,6 +17,7 @@ from total.markov.graphs import order_states, search_widths, subgraph, tails
 from total.progress import Monitor
 from total.solve.components import SparseSolver, invert
 from total.solve.plan import LARGEST_DENSE, Plan
+from total.solve.sums import Sums
 
 _EPSILON = float(np.finfo(float).eps)
 # How many edges a state may put off in one mission, on average. The first that breaks a component up is taken.
@@ -26,20 +27,6 @@ _MOST_SWEEPS = 1500
 # Components whose breadth-first levels are no wider than this have sparse enough factors.
 _WIDEST_FACTORED = 700
 _TINY = 1e-280
-
-
-def multiply(matrix: csr_array, block: np.ndarray) -> np.ndarray:
-    """Multiply by a real matrix without making it complex."""
-    return (matrix @ block.view(float)).view(block.dtype)  # type: ignore[no-any-return]
-
-
-def _rows(matrix: csr_array, rows: slice) -> csr_array:
-    offsets = matrix.indptr[rows.start : rows.stop + 1]
-    edges = slice(offsets[0], offsets[-1])
-    part = csr_array((len(offsets) - 1, matrix.shape[1]))
-    # The constructor would copy the slices of a large array, and double the memory.
-    part.data, part.indices, part.indptr = matrix.data[edges], matrix.indices[edges], offsets - offsets[0]
-    return part
 
 
 class Network:
@@ -57,7 +44,7 @@ class Network:
             inner, graph = plan.incoming(subgraph(graph, inside)), subgraph(graph, ~inside)
         self.leak = (leak + graph @ np.ones(len(leak)))[plan.order]
         incoming = plan.incoming(graph)
-        self.inflows = [_rows(incoming, group) for group in plan.groups]
+        self.inflows = [Sums(incoming, group) for group in plan.groups]
         if inner is not None:
             self._gather_dense(inner)
             for group in plan.groups:
@@ -116,10 +103,13 @@ class LargeComponents:
             if order_states(rest).size.max() <= (LARGEST_DENSE if is_narrow else 4 * _WIDEST_FACTORED):
                 deferred, plan = subgraph(graph, is_deferred), Plan(rest, is_timed)
                 self.rest = Network(plan, rest, leak + deferred.sum(axis=1), None)
-                self.deferred = plan.incoming(deferred)
+                self.deferred = Sums(plan.incoming(deferred))
                 self.most_deferrals = min(deferrals, deferred.sum(axis=1).max() * mission + 1) / mission
                 self.label = label[plan.order]
-                self.sums = csr_array((np.ones(len(label)), (self.label, np.arange(len(label)))))
+                self.totals, self.leaks, self.clocks = (
+                    Sums(csr_array((weights, (self.label, np.arange(len(label))))))
+                    for weights in (np.ones(len(label)), leak[plan.order], 1.0 * plan.is_timed)
+                )
                 return
 
 
@@ -143,7 +133,7 @@ class Solver:
             *self._inner.values(),
             *(solver for solvers in self._factored.values() for solver in solvers),
         ]
-        rounding = 2 * _EPSILON * math.sqrt(16 + self._network.plan.depth)
+        rounding = 3 * _EPSILON * math.sqrt(16 + self._network.plan.depth)
         return rounding + self._unfinished + max((part.error for part in parts), default=0)
 
     def _leaks(self, states: slice | np.ndarray) -> np.ndarray:
@@ -157,7 +147,7 @@ class Solver:
         for group, inflow in zip(plan.groups, self._network.inflows, strict=True):
             self._monitor.report("")
             rows, size = block[group], int(plan.size[group.start])
-            rows += multiply(inflow, block)
+            rows += inflow @ block
             if size == 1:
                 self._divide(rows, group)
             elif size <= LARGEST_DENSE:
@@ -196,13 +186,12 @@ class Solver:
         total, last = term.copy(), None
         # What is outstanding shrinks by at least 1/patience in each sweep, which bounds what a small change hides.
         patience = 1 + large.most_deferrals / self._points.real.min()
-        losses = large.sums * large.leak[order], large.sums * large.is_timed[order]
         for sweep in range(1, _MOST_SWEEPS):
-            outstanding = multiply(large.deferred, term)
+            outstanding = large.deferred @ term
             if sweep % 3 == 0:
                 # Once the terms keep one shape, the rest of the series is the multiple that loses all that is left.
-                lost = multiply(losses[0], term) + multiply(losses[1], term) * self._points
-                multiple = np.nan_to_num(multiply(large.sums, outstanding) / lost, posinf=0, neginf=0)
+                lost = large.leaks @ term + (large.clocks @ term) * self._points
+                multiple = np.nan_to_num((large.totals @ outstanding) / lost, posinf=0, neginf=0)
                 estimate = total + term * (multiple if len(multiple) == 1 else multiple[large.label])
                 if last is not None:
                     change = float((np.abs(estimate - last) / (np.abs(estimate) + _TINY)).max())

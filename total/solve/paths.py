@@ -1,6 +1,6 @@
 """Batches of paths from the start, and the bounds on following each within the mission."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +8,7 @@ from scipy.special import gammaln
 
 from total.markov.instance import Start
 from total.solve.path_steps import Steps
-from total.solve.stage_times import finished_by
+from total.solve.stage_times import finished_by, work_of
 
 # QTCALC = 2 works Q out where the algebraic bounds would be this far apart.
 _LOOSE = 0.1
@@ -25,6 +25,9 @@ class Trail:
     rows: np.ndarray | None = None
     """Which of the earlier trail's paths each continues."""
     earlier: "Trail | None" = None
+    length: int = 0
+    held: int = 0
+    """How many steps it and the earlier trails keep in memory."""
 
     def backward(self, rows: np.ndarray) -> Iterator[tuple["Trail", np.ndarray]]:
         trail: Trail | None = self
@@ -67,10 +70,18 @@ class Paths:
         numbers[Q_UPPER] *= np.where(is_short, rate * time / np.maximum(numbers[SHORT_STEPS], 1), 1)
         numbers[LOG_RATES] += np.log(np.where(is_slow, rate, 1))
         numbers[EXIT_RATES] += steps.exit_rate.take(transitions)
-        return Paths(Trail(states, transitions, rows, self.trail), numbers)
+        return Paths(
+            Trail(states, transitions, rows, self.trail, self.trail.length + 1, self.trail.held + len(rows)), numbers
+        )
 
-    def bounds(self, rows: np.ndarray, steps: Steps, time: float, qtcalc: int) -> tuple[np.ndarray, ...]:
-        """Return the lower and upper bounds of some paths, and for which of them Q was worked out."""
+    @np.errstate(all="ignore")
+    def bounds(
+        self, rows: np.ndarray, steps: Steps, time: float, qtcalc: int, may_spend: Callable[[int], bool]
+    ) -> tuple[np.ndarray, ...]:
+        """Return the lower and upper bounds of some paths, and for which of them Q was worked out.
+
+        `may_spend` is told of the work that this takes. Where it says no, the algebraic bounds stand.
+        """
         numbers = self.numbers.take(rows, axis=1)
         k, left = numbers[SLOW_STEPS], np.maximum(time - numbers[DELAY], 0)
         x = left * numbers[EXIT_RATES] / (k + 1)
@@ -81,20 +92,28 @@ class Paths:
         q_upper = numbers[Q_UPPER]
         is_exact = (k > 0) & (time > 0) & ((qtcalc == 1) | ((qtcalc == 2) & (x >= _LOOSE)))
         if is_exact.any():
-            q_lower[is_exact], q_upper[is_exact] = self._exact(rows[is_exact], steps, left[is_exact], time)
+            exact = self._exact(rows[is_exact], steps, left[is_exact], time, may_spend)
+            q_lower[is_exact] = np.where(np.isnan(exact[0]), q_lower[is_exact], exact[0])
+            q_upper[is_exact] = np.where(np.isnan(exact[1]), q_upper[is_exact], exact[1])
+            is_exact[is_exact] = ~np.isnan(exact[1])
         return numbers[LOWER] * q_lower, numbers[UPPER] * q_upper, is_exact
 
-    def _exact(self, rows: np.ndarray, steps: Steps, left: np.ndarray, time: float) -> np.ndarray:
+    def _exact(
+        self, rows: np.ndarray, steps: Steps, left: np.ndarray, time: float, may_spend: Callable[[int], bool]
+    ) -> np.ndarray:
+        result = np.full((2, len(rows)), np.nan)
+        if not may_spend(self.trail.length * (50 + 4 * len(rows))):
+            return result
         taken = np.array([t.transitions[r] for t, r in self.trail.backward(rows) if t.transitions is not None]).T
         exits, rates = steps.exit_rate[taken], steps.rate[taken]
         chance = np.divide(rates, exits, out=np.ones_like(rates), where=rates > 0).prod(axis=1)
         counts, exits = (rates > 0).sum(axis=1), -np.sort(-exits, axis=1)
-        result = np.zeros((2, len(rows)))
         for count in np.unique(counts).tolist():
-            for side, times in enumerate((left, np.full(len(rows), time))):
-                if len(chosen := ((counts == count) & (times > 0)).nonzero()[0]):
-                    stages = np.ascontiguousarray(exits[chosen, :count] * times[chosen, None])
-                    # Paths that differ only in the order or the kind of their failures share this work.
-                    _, firsts, which = np.unique(stages.view(f"V{8 * count}").ravel(), True, True)
-                    result[side, chosen] = chance[chosen] * finished_by(stages[firsts])[which]
+            # Both sides go together, since they are the same on a path with no recovery.
+            sides, paths = ((counts == count) & np.array([left > 0, np.ones(len(rows), bool)])).nonzero()
+            stages = exits[paths, :count] * np.where(sides, time, left[paths])[:, None]
+            # Paths that differ only in the order or the kind of their failures share the work too.
+            _, firsts, which = np.unique(np.ascontiguousarray(stages).view(f"V{8 * count}").ravel(), True, True)
+            if may_spend(work_of(stages[firsts])):
+                result[sides, paths] = chance[paths] * finished_by(stages[firsts])[which]
         return result

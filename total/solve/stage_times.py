@@ -10,12 +10,25 @@ import numpy as np
 _NUMBERS_PER_BATCH = 2_000_000
 
 
+def work_of(stages: np.ndarray) -> int:
+    """About what `finished_by` costs, in the time that it takes to extend one path by one step."""
+    count, fastest = stages.shape[1], stages.max(axis=1)
+    by_series = _suits_series(fastest, count)
+    terms, squarings = 20 + fastest[by_series].max(initial=0), 16 + math.log2(1 + count * fastest.max())
+    series = terms * (200 + count * by_series.sum() / 10) * by_series.any()
+    return int(series + squarings * (300 + (count**3 / 800 + count**2 / 10 + 4) * (~by_series).sum()))
+
+
+def _suits_series(fastest: np.ndarray, count: int) -> np.ndarray:
+    """The series takes about as many terms as the largest rate, and squaring takes the cube of the stages."""
+    return fastest <= 30 + count**2 / 4
+
+
 def finished_by(stages: np.ndarray) -> np.ndarray:
     """Each row holds the rates of the stages, multiplied by the time."""
     stages = -np.sort(-stages, axis=1)
     count = stages.shape[1]
-    # The series takes about as many terms as the largest rate, and squaring takes the cube of the stages.
-    by_series = stages[:, 0] <= 30 + count**2 / 4
+    by_series = _suits_series(stages[:, 0], count)
     result = np.empty(len(stages))
     for chosen, method, numbers in ((by_series, _by_series, count), (~by_series, _by_squaring, count**2)):
         rows, step = chosen.nonzero()[0], max(1, _NUMBERS_PER_BATCH // numbers)

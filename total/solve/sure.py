@@ -1,6 +1,7 @@
 """The `sure` method: White's bounds, summed path by path, with pruning and loop truncation."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -17,8 +18,8 @@ from total.solve.paths import DELAY, LOWER, Paths
 # Work is counted in steps of paths, so that a result does not depend on the machine.
 DEFAULT_BUDGET = 150_000_000
 _WORK_PER_BATCH = 1000
-_WORK_PER_EXACT_STEP = 3
 _PATHS_PER_BATCH = 30_000
+_MOST_HELD_STEPS = 8_000_000
 _MOST_LISTED = 100_000
 _FIRST_LEVEL = 1e-10
 _LOWEST_LEVEL = 1e-300
@@ -27,10 +28,20 @@ _ROUNDING = 1e-12
 _REMARKS = ("RECOVERY TOO SLOW", "DELTA > TIME", "RATE TOO FAST")
 
 
-def sure_bounds(instance: Instance, monitor: Monitor, budget: int = DEFAULT_BUDGET) -> Bounds:
-    controls, graph = instance.controls, _PathGraph(instance)
+def sure_bounds(instance: Instance, monitor: Monitor, budget: int | None = None) -> Bounds:
+    graph, budget = _PathGraph(instance), budget or DEFAULT_BUDGET
+    bounds = _deep_enough(graph, budget, monitor).bounds()
+    if instance.wants_operational and bounds.search:
+        # This bounds every step of every path, so it has a budget of its own and cannot cut the failures short.
+        passages = _Search(graph, bounds.search.prune_level, budget // 2, monitor, records_passages=True).bounds()
+        return replace(bounds, occupancy_lower=passages.occupancy_lower, occupancy_upper=passages.occupancy_upper)
+    return bounds
+
+
+def _deep_enough(graph: "_PathGraph", budget: int, monitor: Monitor) -> "_Search":
+    controls = graph.instance.controls
     if controls.prune or not controls.is_automatic:
-        return _Search(graph, controls.prune, budget, monitor).bounds()
+        return _Search(graph, controls.prune, budget, monitor)
     # Each search goes deeper than the last. The pruned share that will do grows with the work spent.
     shares = ((budget // 100, 1e-7), (budget // 5, 1e-5), (budget, max(1e-5, 10**-controls.digits)))
     level, factor, spent, best = _FIRST_LEVEL, 100.0, 0, None
@@ -38,13 +49,14 @@ def sure_bounds(instance: Instance, monitor: Monitor, budget: int = DEFAULT_BUDG
         search = _Search(graph, level, budget - spent, monitor)
         spent += search.work
         share = next((share for work, share in shares if spent <= work), shares[-1][1])
-        wanted = share * (search.found + search.truncated_mass)
+        # Going deeper is not worth much work when truncated loops swamp the upper bound anyway.
+        wanted = share * (search.found + search.truncated_mass * (spent > shares[0][0]))
         if best and search.is_over_budget:
-            best = min(best, search, key=lambda each: each.pruned_mass)
+            best = min(best, search, key=lambda each: each.gap)
             best.is_over_budget = True
-            return best.bounds()
+            return best
         if search.is_over_budget or search.pruned_mass - search.truncated_mass <= wanted or level <= _LOWEST_LEVEL:
-            return search.bounds()
+            return search
         factor = min(1e100, factor**2) if best and search.work < 2 * best.work else max(10.0, math.sqrt(factor))
         # Once there is a result, the level need fall no further than the pruned mass must.
         step = (
@@ -71,12 +83,15 @@ class _PathGraph:
 class _Search:
     """One depth-first search, a batch of paths at a time, at one prune level."""
 
-    def __init__(self, graph: _PathGraph, level: float, budget: int, monitor: Monitor) -> None:
+    def __init__(
+        self, graph: _PathGraph, level: float, budget: int, monitor: Monitor, *, records_passages: bool = False
+    ) -> None:
         self._graph, self._instance, self._level = graph, graph.instance, level
+        self._budget, self._monitor, self._records_passages = budget, monitor, records_passages
         model = self._instance.model
         self._causes = np.zeros((2, len(model.causes)))
         self._uses_exact = np.zeros(len(model.causes), bool)
-        self._arrivals, self._departures = np.zeros((2, 2, model.state_count * self._instance.wants_operational))
+        self._arrivals, self._departures = np.zeros((2, 2, model.state_count * records_passages))
         self._loose_masses = np.zeros(len(_REMARKS))
         self._listing: list[ListedPath] = []
         self.work = self._paths = self._pruned_paths = self._truncated_loops = 0
@@ -86,7 +101,7 @@ class _Search:
         stack = self._sort_out(start, np.zeros(len(start.trail.states)) + self._instance.controls.most_visits > 1)
         while stack:
             paths, rows = stack.pop()
-            if self.work > budget:
+            if self.work > budget or paths.trail.held > _MOST_HELD_STEPS:
                 self.is_over_budget = True
                 self._prune(paths, rows)
             else:
@@ -96,6 +111,10 @@ class _Search:
     @property
     def found(self) -> float:
         return float(self._causes[1].sum())
+
+    @property
+    def gap(self) -> float:
+        return min(1, self.found + self.pruned_mass) - float(self._causes[0].sum())
 
     def _extend(self, paths: Paths, rows: np.ndarray) -> list[tuple[Paths, np.ndarray]]:
         graph, instance, states = self._graph, self._instance, paths.trail.states[rows]
@@ -129,7 +148,7 @@ class _Search:
         states, bound = paths.trail.states, paths.running_bound
         is_end = self._instance.model.cause_of[states] != LIVE
         self._record_ends(paths, is_end.nonzero()[0])
-        if self._instance.wants_operational:
+        if self._records_passages:
             self._record_passage(paths, is_end)
         is_low, is_looping = ~is_end & (bound <= self._level), ~is_end & ~may_go_on & (bound > self._level)
         self._prune(paths, is_low.nonzero()[0])
@@ -158,11 +177,13 @@ class _Search:
 
     def _bounds_of(self, paths: Paths, rows: np.ndarray) -> tuple[np.ndarray, ...]:
         instance = self._instance
-        lower, upper, is_exact = paths.bounds(rows, self._graph.steps, instance.time, instance.controls.qtcalc)
-        if is_exact.any():
-            depth = sum(1 for _ in paths.trail.backward(rows[:1]))
-            self.work += _WORK_PER_BATCH * 20 + _WORK_PER_EXACT_STEP * depth * int(is_exact.sum())
-        return lower, upper, is_exact
+        return paths.bounds(rows, self._graph.steps, instance.time, instance.controls.qtcalc, self._may_spend)
+
+    def _may_spend(self, work: int) -> bool:
+        self.work += work
+        self._monitor.report("")
+        self.is_over_budget |= self.work > self._budget
+        return not self.is_over_budget
 
     def _record_ends(self, paths: Paths, rows: np.ndarray) -> None:
         if not len(rows):
@@ -191,11 +212,12 @@ class _Search:
 
     def bounds(self) -> Bounds:
         controls = self._instance.controls
-        lower, upper = self._causes[0] * (1 - _ROUNDING), self._causes[1] * (1 + _ROUNDING)
-        pruned = max(self.pruned_mass * (1 + _ROUNDING), _LOWEST_LEVEL * bool(self._pruned_paths))
+        rounding = _ROUNDING + np.finfo(float).eps * (self._paths + self._pruned_paths)
+        lower, upper = self._causes[0] * (1 - rounding), self._causes[1] * (1 + rounding)
+        pruned = max(self.pruned_mass * float(1 + rounding), _LOWEST_LEVEL * bool(self._pruned_paths))
         # A pruned path is anywhere by the end: it may have left its last state, or have come to any other.
-        least = np.maximum(self._arrivals[0] * (1 - _ROUNDING) - self._departures[1] * (1 + _ROUNDING) - pruned, 0)
-        most = np.minimum(self._arrivals[1] * (1 + _ROUNDING) - self._departures[0] * (1 - _ROUNDING) + pruned, 1)
+        least = np.maximum(self._arrivals[0] * (1 - rounding) - self._departures[1] * (1 + rounding) - pruned, 0)
+        most = np.minimum(self._arrivals[1] * (1 + rounding) - self._departures[0] * (1 - rounding) + pruned, 1)
         search = PathSearch(
             paths=self._paths,
             pruned_paths=self._pruned_paths,

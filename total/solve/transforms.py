@@ -14,8 +14,9 @@ from total.markov.instance import Instance
 from total.markov.model import LIVE
 from total.progress import Monitor
 from total.solve.exits import weigh_exits
-from total.solve.network import Network, Solver, multiply
+from total.solve.network import Network, Solver
 from total.solve.plan import Plan
+from total.solve.sums import Sums
 
 # A transform can be hundreds of orders smaller than the probability behind it, so all start this large.
 SCALE = 2.0**800
@@ -85,12 +86,12 @@ class Transforms:
             self._outflows.append(whole[self.watched].sum(axis=1)[:, None])
         if exits.time is not None and not self.is_markov:
             times = graph_of(exits.time / mission)
-            self._delays = plan.incoming(subgraph(times, exits.time > 0))
+            self._delays = Sums(plan.incoming(subgraph(times, exits.time > 0)))
             self._outflows.append(times[self.watched].sum(axis=1)[:, None])
         ends = is_end.nonzero()[0]
         self.cause_count = len(model.causes)
         self.by_cause = csr_array((np.ones(len(ends)), (model.cause_of[ends], ends)), shape=(self.cause_count, count))
-        self._collect = self.by_cause[:, plan.order]
+        self._collect = Sums(self.by_cause[:, plan.order])
         self.is_possible = np.concatenate([self.by_cause @ is_reached > 0, np.ones(2 * len(self.watched), bool)])
 
     @property
@@ -113,7 +114,7 @@ class Transforms:
         values = [self._counts(flows, points, MOST)]
         if not self.is_markov:
             own_delays = flows[self._watched_rows] * self._outflows[DELAY]
-            flows = solvers[MOST].solve(multiply(self._delays, flows))
+            flows = solvers[MOST].solve(self._delays @ flows)
             delays = self._counts(flows, points, MOST)
             delays[len(delays) - len(own_delays) :] += own_delays
             del flows
@@ -128,7 +129,7 @@ class Transforms:
     def _counts(self, flows: np.ndarray, points: np.ndarray, side: int) -> np.ndarray:
         held, outflow = flows[self._watched_rows], self._outflows[side]
         arrivals = held * np.where(self.plan.is_timed[self._watched_rows, None], outflow + points, 1)
-        values = np.concatenate([multiply(self._collect, flows), arrivals, held * outflow])
+        values = np.concatenate([self._collect @ flows, arrivals, held * outflow])
         if not np.iscomplexobj(flows) and self.cyclic_graph is not None:
             # The most probabilities of a loop can add up to more than 1. A negative flow shows that.
             values[:, ~(flows.min(axis=0) >= -1e-280)] = np.inf

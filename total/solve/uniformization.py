@@ -6,6 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array, diags_array
 
 from total.progress import Monitor
+from total.solve.sums import Sums
 from total.solve.transforms import SCALE
 
 _LOG_SMALLEST = math.log(1e-305)
@@ -24,11 +25,12 @@ def distribution(
     """Bound the probabilities at `time` of the sets of states in the rows of `wanted`, none of them impossible."""
     exits = graph.sum(axis=1)
     pace = 1.001 * float(exits.max())
-    step, mean = csr_array((graph.T + diags_array(pace - exits)) / pace), pace * time
+    step, mean = Sums(csr_array((graph.T + diags_array(pace - exits)) / pace)), pace * time
+    gather = Sums(wanted)
     state, sums, count = start * SCALE, np.zeros(wanted.shape[0]), 0
     while True:
         log_weight = count * math.log(mean) - mean - math.lgamma(count + 1)
-        sums += math.exp(log_weight) * (wanted @ state)
+        sums += math.exp(log_weight) * (gather @ state)
         if count > mean:
             # Past their mean, the Poisson weights fall at least geometrically.
             log_tail = log_weight + math.log(mean / (count + 1 - mean))
@@ -36,5 +38,6 @@ def distribution(
                 break
         state, count = step @ state, count + 1
         monitor.report(f"Solving: {len(start):,} states, step {count:,} of about {mean:,.0f}")
-    rounding = np.finfo(float).eps * count * (np.diff(step.indptr).max() + 4 * math.log(2 + count))
+    widest = int(np.diff(graph.indptr).max())
+    rounding = np.finfo(float).eps * (gather.roundings + count * (step.roundings + widest + 4 * math.log(2 + count)))
     return sums / SCALE * (1 - rounding), sums / SCALE * (1 + rounding) + math.exp(log_tail)

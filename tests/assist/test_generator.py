@@ -1,0 +1,61 @@
+import random
+
+import numpy as np
+import pytest
+
+from tests.helpers import ROOT
+from tests.oracles import plain_assist
+from total.assist import distinct_rates, explorer
+from total.assist.generator import generate
+from total.assist.program import Inputs
+from total.diagnostics import InputError, LimitError
+from total.progress import Monitor
+
+SHARED_SPARES = (ROOT / "examples" / "shared-spares.ast").read_text()
+
+
+def transitions_of(model, constants):
+    rates = np.concatenate([family.values(constants)[:, 0] for family in model.families])[model.rate_ids]
+    columns = (model.sources() + 1, model.destinations + 1, model.kind_of_rate[model.rate_ids], rates)
+    return list(zip(*(column.tolist() for column in columns), strict=True))
+
+
+def outcome(seed):
+    program = plain_assist.random_program(random.Random(seed))
+    try:
+        return program, plain_assist.run(program)
+    except plain_assist.RunTimeError:
+        return program, None
+
+
+@pytest.mark.parametrize("seed", range(300))
+def test_random_programs_agree_with_a_plain_interpreter(seed, monkeypatch):
+    if seed % 2:
+        # Small batches put their seams into small models.
+        monkeypatch.setattr(explorer, "_BATCH_STATES", 7)
+        monkeypatch.setattr(distinct_rates, "_BATCH_TRANSITIONS", 200)
+    program, expected = outcome(seed)
+    if expected is None:
+        with pytest.raises(InputError, match=r"in the state|No TRANTO applies|has no TRANTO"):
+            generate(program.text)
+    else:
+        model = generate(program.text).model
+        assert (model.state_count, transitions_of(model, {"LAM": 0.5, "TRIMOMEGA": 7})) == expected
+
+
+def test_the_random_programs_include_large_models_and_errors():
+    sizes = [expected and expected[0] for _, expected in map(outcome, range(60))]
+    assert sizes.count(None) >= 5
+    assert sum(size is not None and size > 100 for size in sizes) >= 5
+
+
+def test_a_model_that_outgrows_the_hash_table_many_times():
+    # Storm builds the same number of states, in benchmarks/engine.py.
+    model = generate(SHARED_SPARES, Inputs({"TRIADS": "9", "SPARES": "5"})).model
+    assert (model.state_count, model.transition_count) == (125_774, 1_311_537)
+
+
+@pytest.mark.parametrize(("limit", "words"), [({"max_states": 100}, "100 states"), ({"max_memory": 5000}, "memory")])
+def test_a_limit_comes_with_advice_on_pruning(limit, words):
+    with pytest.raises(LimitError, match=f"{words}.*PRUNEIF"):
+        generate(SHARED_SPARES, monitor=Monitor(**limit))
