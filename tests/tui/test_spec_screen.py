@@ -1,4 +1,5 @@
 import math
+import re
 import shutil
 
 import pytest
@@ -60,11 +61,10 @@ async def test_a_mistake_is_shown_at_its_field_and_escape_takes_it_back(pools):
         before = await ui.bounds()
         await ui.type("2", "enter", "tab", "4 FPHM")
         await ui.see('"FPHM" is not a unit', "STALE")
-        lines = ui.text.splitlines()
-        assert "not a unit" in lines[1 + next(i for i, line in enumerate(lines) if "▸ permanent" in line)]
+        await ui.until(lambda: re.search(r"▸ permanent.*\n.*not a unit", ui.text))
         await ui.type("escape")
         assert await ui.bounds() == before
-        assert "unsaved" not in ui.text
+        await ui.until(lambda: "unsaved" not in ui.text)
 
 
 async def test_forms_show_only_the_fields_that_apply(pools):
