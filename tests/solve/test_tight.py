@@ -1,11 +1,14 @@
 import math
 
 import mpmath
+import numpy as np
 import pytest
 
-from tests.helpers import assert_encloses, only_point, solve_ast
+from tests.helpers import assert_encloses, only_point, solve_ast, solve_mod
 from tests.oracles.chains import distribution, precise_distribution
 from total.diagnostics import InputError
+from total.solve import bandwidth, methods, tight
+from total.solve.bounds import Bounds
 
 
 def solve(edges, deaths, time):
@@ -115,3 +118,75 @@ def test_a_wide_repairable_component_agrees_with_its_lumped_chain(failure, repai
         ENDFOR;"""
     edges = [(k, k + 1, (units - k) * failure) for k in range(9)] + [(k, k - 1, k * repair) for k in range(1, 9)]
     assert_encloses(only_point(solve_ast(text)), precise_distribution(10, edges, time)[9], width=1e-7)
+
+
+def model_text(edges):
+    return "".join(f"{a},{b} = {rate};" for a, b, rate in edges)
+
+
+@pytest.mark.parametrize("spare_work", [0, bandwidth._SPARE_WORK])
+@pytest.mark.parametrize("disguise", ["short cuts", "spread start"])
+def test_a_timer_is_resolved_however_it_is_entered(monkeypatch, disguise, spare_work):
+    monkeypatch.setattr(bandwidth, "_SPARE_WORK", spare_work)
+    monkeypatch.setattr(tight, "_STEPS_PER_TERM", 0)
+    stages, time = 300, 40.1
+    edges = [(i, (i + 1) % stages, 300.0) for i in range(stages)] + [(i, stages, 1e-6) for i in range(30)]
+    start = "START = 0;"
+    if disguise == "short cuts":
+        edges += [(0, i, 1e-9) for i in range(2, stages)]
+    else:
+        start = f"INITIAL_PROBS(0: 1, {','.join(f'{i}: 1E-30' for i in range(1, stages))});"
+    point = only_point(solve_mod(f"{model_text(edges)} {start} TIME = {time};"))
+    assert_encloses(point, distribution(stages + 1, edges, time)[stages], width=1e-7, slack=1e-10)
+
+
+def test_two_busy_clusters_that_rarely_meet_are_not_taken_as_settled():
+    def cluster(first, back, onward):
+        ring = [(first + i, first + (i + 1) % 20, 1e9) for i in range(2, 20)]
+        return [(first, first + 1, 1e6), (first + 1, first, back), (first + 1, first + 2, onward), *ring]
+
+    links = [(0, 1, 95e6), (0, 21, 5e6), (1, 21, 1e-3), (21, 1, 1e-6), (21, 41, 1e-9)]
+    general, markov = ("<1E-12, 1E-12, 0.999>", "<1E-12, 1E-12, 0.001>"), (0.999e12, 1e9)
+    point = solve([*links, *cluster(1, *general), *cluster(21, *general)], [41], 1000)
+    expected = precise_distribution(42, [*links, *cluster(1, *markov), *cluster(21, *markov)], 1000)[41]
+    assert_encloses(point, expected, width=1e-3)
+
+
+@pytest.mark.parametrize("shares", [(0.11, 0.34, 0.55), (0.35, 0.29, 0.36), (0.07, 0.41, 0.52)])
+def test_countless_passes_through_recoveries_lose_nothing_to_rounding(shares):
+    back = [(2, 1, f"<0, 0, {share} - 1E-14>") for share in shares]
+    edges = [(0, 1, 1e-4), (1, 2, "<0, 0>"), *back, (2, 3, "<0, 0, 3E-14>")]
+    assert_encloses(solve(edges, [3], 10), -math.expm1(-1e-3), width=1e-8)
+
+
+@pytest.mark.parametrize("deviation", [1e-9, 1e-7, 0.5])
+def test_the_upper_bound_allows_for_a_rare_instant_recovery(deviation):
+    # The law with this mass at 0, and the rest at 1 + deviation^2, has the given moments.
+    at_once = deviation**2 / (1 + deviation**2)
+    point = solve([(0, 1, f"<1, {deviation}>"), (0, 2, 100), (2, 2, 0)], [1], 10)
+    assert at_once <= point.upper <= 1.001 * at_once
+
+
+def test_an_instant_recovery_takes_no_time():
+    assert_encloses(solve([(0, 1, "<0, 0>")], [1], 0), 1)
+
+
+@pytest.mark.parametrize("method", ["tight", "sure", "exact"])
+def test_a_rate_beyond_floating_point_is_refused(method):
+    with pytest.raises(InputError, match="too high to solve"):
+        solve_mod("1,2 = 1E150; 2,3 = 1E-200;", method)
+
+
+def test_the_states_of_a_fast_loop_have_narrow_probabilities():
+    edges = [(0, 1, 1e8), (1, 0, 3e8), (0, 2, 1e-6)]
+    point = only_point(solve_mod(f"{model_text(edges)} START = 0; TIME = 1000; LIST = 3;", "exact"))
+    for state, expected in zip(point.operational, precise_distribution(3, edges, 1000)[:2], strict=True):
+        assert_encloses(state, expected, width=1e-7)
+
+
+def test_bounds_that_contradict_each_other_are_dropped(monkeypatch):
+    crossed = Bounds(np.array([0.2]), np.array([0.1]), np.empty(0), np.empty(0))
+    monkeypatch.setattr(methods, "tight_bounds", lambda *_: crossed)
+    point = only_point(solve_mod("1,2 = 1E-2;"))
+    assert (point.lower, point.upper) == (0, 1)
+    assert "could not reach its accuracy" in point.warnings[0]

@@ -11,15 +11,19 @@ import numpy as np
 from total.markov.fast_exits import fast_exits
 from total.markov.instance import Instance
 
+_ROUNDING = 2 * np.finfo(float).eps
+
 
 @dataclass(frozen=True)
 class Exits:
-    """Arrays with an element for each transition, except for `is_general`, which has one for each state."""
+    """Arrays with an element for each transition, except for `is_general` and `leaks`, which go by state."""
 
     is_general: np.ndarray
     most: np.ndarray
     least: np.ndarray | None = None
     time: np.ndarray | None = None
+    leaks: np.ndarray | None = None
+    """What the most probabilities, and then the least, lack of adding up to 1."""
 
 
 def weigh_exits(instance: Instance) -> Exits:
@@ -40,15 +44,27 @@ def weigh_exits(instance: Instance) -> Exits:
             _stay(fast.e, fast.h1_low, fast.h1_high, fast.h2), (branch_low, branch_high), strict=True
         )
     ]
+    # This is 1 - e*branch_low, with no subtraction.
+    scatter = (
+        np.divide(instance.rates[instance.model.rate_ids[fast.transitions[branches]], 1], u, where=u > 0, out=0 * u)
+        ** 2
+    )
+    survival = 1 / (1 + 1 / scatter) + np.exp(-e * u - np.nan_to_num(e * u * scatter)) / (1 + scatter)
     least, time = most.copy(), np.zeros(len(most))
     for weights, exponential, general in (
         (least, stays[0], np.exp(-e * u)),
-        (most, stays[1], np.maximum(1 - e * branch_low, np.exp(-e * u))),
+        (most, stays[1], survival),
         (time, fast.h2 / 2, u),
     ):
         weights[fast.transitions] = fast.a * exponential.take(fast.state)
         weights[fast.transitions[branches]] = p * general
-    return Exits(is_general, most, least, time)
+    # Taken as 1 less a sum, a leak would gain or lose a rounding on each of a loop's countless passes.
+    leaks = np.zeros((2, len(is_general)))
+    rest = np.where(fast.d > 0, 1 - fast.total(fast.p), 0)
+    for leak, outward, stay, cut_short in zip(leaks, (-1, 1), stays[::-1], (branch_low, branch_high), strict=True):
+        lost, taken = rest + fast.e * np.bincount(state, p * cut_short, len(rest)), (fast.e + fast.d) * stay
+        leak[fast.sources] = lost - taken + outward * _ROUNDING * (lost + taken)
+    return Exits(is_general, most, least, time, leaks)
 
 
 def _stay(e: np.ndarray, low: np.ndarray, high: np.ndarray, m: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

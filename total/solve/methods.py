@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from total.diagnostics import refusal
+from total.diagnostics import InputError, refusal
 from total.markov.fast_exits import fast_exits
 from total.markov.instance import Controls, Instance
 from total.markov.model import LIVE, Kind
+from total.markov.rates import rate_problem
 from total.progress import SILENT, Monitor
 from total.results import CauseBounds, Point
 from total.solve.bounds import Bounds
@@ -19,6 +20,10 @@ _EXACT_WIDTH = 1e-8
 _SECOND_OPINION_BUDGET = 3_000_000
 # Measured peaks, by whether the model has general exits.
 _BYTES_PER_TRANSITION = {False: 60, True: 190}
+# Beyond this, products of rates leave the range of floating point.
+_MOST_EVENTS = 1e30
+_CROSSING = 1e-9
+_INACCURATE = "the numerical method could not reach its accuracy on this model."
 _SLOW_RECOVERIES = (
     "some recoveries are not fast against the mission time or the failures, "
     "so a mean and a deviation do not settle the result."
@@ -28,9 +33,11 @@ _SLOW_RECOVERIES = (
 def solve(instance: Instance, method: str = "tight", monitor: Monitor = SILENT) -> Point:
     is_heavy = method == "sure" or (method == "tight" and Kind.GENERAL in instance.kinds)
     monitor.require_memory(_BYTES_PER_TRANSITION[is_heavy] * instance.model.transition_count)
+    instance = _as_markov(instance) if method == "exact" else instance
+    _require_in_range(instance)
     if method == "exact":
-        bounds = tight_bounds(_as_markov(instance), monitor)
-    elif method == "sure" or instance.lee is not None:
+        bounds = tight_bounds(instance, monitor)
+    elif method == "sure" or instance.lee is not None or (not instance.time and _starts_in_recovery(instance)):
         # Most runs do not need it, and it loads more of scipy.
         from total.solve.sure import sure_bounds
 
@@ -43,6 +50,22 @@ def solve(instance: Instance, method: str = "tight", monitor: Monitor = SILENT) 
             second = sure_bounds(_for_best_bounds(instance), monitor, _SECOND_OPINION_BUDGET)
             return _point(instance, method, bounds, second)
     return _point(instance, method, bounds)
+
+
+def _require_in_range(instance: Instance) -> None:
+    is_too_fast = (instance.kinds != Kind.GENERAL) & (
+        instance.rates[:, 0] > _MOST_EVENTS / max(instance.time, 1 / _MOST_EVENTS)
+    )
+    if is_too_fast.any():
+        words = f"is too high to solve. A rate times the mission time can be at most {_MOST_EVENTS:g}."
+        raise InputError(rate_problem(instance.model, int(is_too_fast.argmax()), words))
+
+
+def _starts_in_recovery(instance: Instance) -> bool:
+    """Such a state can be left in no time at all."""
+    model = instance.model
+    recovering = model.sources()[instance.kinds[model.rate_ids] == Kind.GENERAL]
+    return bool(np.isin(instance.start.states, recovering).any())
 
 
 def _for_best_bounds(instance: Instance) -> Instance:
@@ -68,25 +91,31 @@ def _gap(instance: Instance, bounds: Bounds) -> float:
     return float((bounds.upper - bounds.lower).sum() / (bounds.upper.sum() or 1))
 
 
+def _intersection(lowers: list[np.ndarray], uppers: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray, bool]:
+    """Bounds that contradict each other show that one is wrong, so none of them is kept."""
+    lower, upper = np.maximum.reduce(lowers), np.minimum.reduce(uppers).clip(0, 1)
+    is_crossed = ~(lower <= upper * (1 + _CROSSING))
+    return np.where(is_crossed, 0, lower.clip(0, upper)), np.where(is_crossed, 1, upper), bool(is_crossed.any())
+
+
 def _point(instance: Instance, method: str, *opinions: Bounds) -> Point:
     """Every opinion holds, so the best of each side is taken."""
     model, search = instance.model, opinions[0].search
     pruned_masses = [each.search.pruned_mass if each.search else 0 for each in opinions]
-    uppers = np.minimum.reduce([each.upper + mass for each, mass in zip(opinions, pruned_masses, strict=True)]).clip(
-        0, 1
+    lowers, uppers, is_crossed = _intersection(
+        [each.lower for each in opinions],
+        [each.upper + mass for each, mass in zip(opinions, pruned_masses, strict=True)],
     )
-    lowers = np.maximum.reduce([each.lower for each in opinions]).clip(0, uppers)
     causes = tuple(
         CauseBounds(cause.label, low, high, cause.pruned, cause.state)
         for cause, low, high in zip(model.causes, lowers.tolist(), uppers.tolist(), strict=True)
     )
     totals = [math.fsum(each.upper) + mass for each, mass in zip(opinions, pruned_masses, strict=True)]
-    upper = min(1.0, math.fsum(uppers), *totals)
+    upper = 1.0 if is_crossed else min(1.0, math.fsum(uppers), *totals)
     lower = min(upper, math.fsum(cause.lower for cause in causes if not cause.pruned))
     operational: tuple[CauseBounds, ...] = ()
     if instance.wants_operational:
-        least = np.maximum.reduce([each.occupancy_lower for each in opinions])
-        most = np.minimum.reduce([each.occupancy_upper for each in opinions])
+        least, most, _ = _intersection([o.occupancy_lower for o in opinions], [o.occupancy_upper for o in opinions])
         operational = tuple(
             CauseBounds(
                 model.describe_state(state), float(least[state]), float(most[state]), state=int(model.numbers[state])
@@ -94,8 +123,10 @@ def _point(instance: Instance, method: str, *opinions: Bounds) -> Point:
             for state in (model.cause_of == LIVE).nonzero()[0].tolist()
         )
     point = Point(instance.time, lower, upper, causes, operational=operational, search=search)
-    reasons = _why_wide(instance, method, point, opinions[0].is_markov)
+    reasons = [_INACCURATE] if is_crossed else _why_wide(instance, method, point, opinions[0].is_markov)
     warnings = [f"The bounds are wide because {reason}" for reason in reasons]
+    if not search and any(state.upper - state.lower > WIDE * max(state.upper, WIDE) for state in operational):
+        warnings.append("The bounds on some operational states are wide.")
     if search and search.is_over_budget:
         warnings.insert(0, "The sure method ran out of its work budget. The paths left count toward the upper bound.")
     if method == "tight" and instance.lee is not None:
@@ -122,7 +153,7 @@ def _why_wide(instance: Instance, method: str, point: Point, is_markov: bool) ->
     elif not np.array_equal(start.lower, start.upper) and is_markov:
         reasons.append("the initial probabilities are given as intervals.")
     elif is_markov:
-        reasons.append("the numerical method could not reach its accuracy on this model.")
+        reasons.append(_INACCURATE)
     elif method == "sure":
         reasons.append("the sure method needs recoveries that are fast and failures that are slow. Try tight.")
     elif instance.lee is None:

@@ -24,6 +24,7 @@ _EPSILON = float(np.finfo(float).eps)
 _DEFERRALS = (4.0, 64.0, 1e3, 1e5)
 _MOST_DEFERRED_PROBABILITY = 0.01
 _MOST_SWEEPS = 1500
+_LONGEST_EXCURSION = 64
 # Components whose breadth-first levels are no wider than this have sparse enough factors.
 _WIDEST_FACTORED = 700
 _TINY = 1e-280
@@ -95,22 +96,37 @@ class LargeComponents:
         label = np.unique(component, return_inverse=True)[1]
         widths = search_widths(graph, np.unique(label, return_index=True)[1])
         source, is_narrow = tails(graph), widths.max() <= _WIDEST_FACTORED * (label.max() + 1)
+        exposure = np.where(is_timed, mission, _general_visits(graph, leak, is_timed, mission))
+        most_each = np.where(is_timed, math.inf, _MOST_DEFERRED_PROBABILITY)
         # Each sweep reaches one step further, so a deep component takes many.
         for deferrals in _DEFERRALS[: (len(widths) <= 60) if is_narrow else None]:
-            budget = np.where(is_timed, deferrals / mission, _MOST_DEFERRED_PROBABILITY) / np.diff(graph.indptr)
+            budget = np.minimum(deferrals / exposure, most_each) / np.diff(graph.indptr)
             is_deferred = graph.data <= budget[source]
             rest = subgraph(graph, ~is_deferred)
             if order_states(rest).size.max() <= (LARGEST_DENSE if is_narrow else 4 * _WIDEST_FACTORED):
                 deferred, plan = subgraph(graph, is_deferred), Plan(rest, is_timed)
                 self.rest = Network(plan, rest, leak + deferred.sum(axis=1), None)
                 self.deferred = Sums(plan.incoming(deferred))
-                self.most_deferrals = min(deferrals, deferred.sum(axis=1).max() * mission + 1) / mission
+                counts = np.nan_to_num(deferred.sum(axis=1) * exposure)
+                self.most_deferrals = (1 + counts[is_timed].max(initial=0) + counts[~is_timed].max(initial=0)) / mission
                 self.label = label[plan.order]
                 self.totals, self.leaks, self.clocks = (
                     Sums(csr_array((weights, (self.label, np.arange(len(label))))))
                     for weights in (np.ones(len(label)), leak[plan.order], 1.0 * plan.is_timed)
                 )
                 return
+
+
+def _general_visits(graph: csr_array, leak: np.ndarray, is_timed: np.ndarray, mission: float) -> float:
+    """Bound the expected visits in one mission to the states where the clock stops."""
+    is_general = 1.0 * ~is_timed
+    entries = 1 + (graph @ is_general)[is_timed].max(initial=0) * mission
+    staying, onward = is_general, is_general / np.where(is_timed, 1, np.abs(graph.sum(axis=1) + leak))
+    for steps in range(1, _LONGEST_EXCURSION + 1):
+        staying = onward * (graph @ staying)
+        if (chance := float(staying.max())) <= 0.5 or (steps == _LONGEST_EXCURSION and chance < 1):
+            return float(entries * steps / (1 - chance))
+    return math.inf
 
 
 class Solver:

@@ -26,6 +26,10 @@ class Plan:
         self.size = size[self.order]
         self.is_timed = is_timed[self.order]
         self.depth = int(ordering.level.max()) + 1
+        largest_of_level = np.zeros(self.depth, np.int64)
+        np.maximum.at(largest_of_level, ordering.level, ordering.size)
+        self.longest_path = int(largest_of_level.sum())
+        """No path without a repeated state is longer."""
         cuts = [0, *(np.diff(group[self.order]).nonzero()[0] + 1).tolist(), len(group)]
         self.groups = [slice(start, stop) for start, stop in itertools.pairwise(cuts)]
         """Runs of states that have the same level and the same size of component."""

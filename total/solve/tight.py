@@ -14,7 +14,8 @@ from total.solve.plan import LARGEST_DENSE
 from total.solve.transforms import DELAY, LEAST, MOST, Samples, Transforms
 
 _LEAST_TERMS = 36
-_MOST_TERMS = 4000
+_MOST_SETTLING_TERMS = 4000
+_MOST_TERMS = 50_000
 _TOTAL_ACCURACY = 1e-10
 _CAUSE_ACCURACY = 1e-8
 _SWEEP_TOLERANCE = 3e-14
@@ -28,6 +29,8 @@ _TIMES = 1 - np.concatenate([[0], 2.0 ** np.arange(-40, -2)])
 # alternative to factoring a very large one up to this many steps times transitions.
 _FEW_STEPS = 2000
 _MANY_FACTORED = 5000
+# One sparse factoring takes as long as at least this many steps.
+_STEPS_PER_TERM = 100
 _MOST_UNIFORM_WORK = 2e10
 
 Interval = tuple[np.ndarray, np.ndarray]
@@ -70,6 +73,7 @@ def _by_uniformization(transforms: Transforms, monitor: Monitor) -> Interval | N
         return None
     steps = uniformization.step_count(graph, transforms.mission)
     is_quick = steps <= _FEW_STEPS and transforms.plan.largest_component > LARGEST_DENSE
+    is_quick |= steps <= _STEPS_PER_TERM * transforms.terms_needed and transforms.factored_states > 0
     if not is_quick and (transforms.factored_states < _MANY_FACTORED or steps * graph.nnz > _MOST_UNIFORM_WORK):
         return None
     start = np.zeros(graph.shape[0])
@@ -87,6 +91,8 @@ def _by_inversion(transforms: Transforms) -> Interval:
     causes = slice(transforms.cause_count)
     arrivals = slice(causes.stop, causes.stop + len(transforms.watched))
     departures = slice(arrivals.stop, None)
+    if transforms.is_markov:
+        return np.delete(lower, arrivals), np.delete(upper, arrivals)
     # The margin is taken before subtracting, since it is relative to the counts.
     least = lower[arrivals] * (1 - _MARGIN) - upper[departures] * (1 + _MARGIN)
     most = upper[arrivals] * (1 + _MARGIN) - lower[departures] * (1 - _MARGIN)
@@ -101,9 +107,14 @@ def _bound_counts(transforms: Transforms) -> Interval:
     if not transforms.is_possible.any():
         return np.zeros(len(transforms.is_possible)), np.zeros(len(transforms.is_possible))
     is_cause = np.arange(len(transforms.is_possible)) < transforms.cause_count
-    growth = _growth(transforms, np.where(is_cause & transforms.is_markov, transforms.start.sum(), math.inf))
-    ceiling = np.where(transforms.is_possible, np.minimum(growth.bound[MOST], np.where(is_cause, 1, math.inf)), 0)
+    is_probability = is_cause.copy()
+    is_probability[len(is_cause) - len(transforms.watched) :] = transforms.is_markov
+    growth = _growth(transforms, np.where(is_probability & transforms.is_markov, transforms.start.sum(), math.inf))
+    trivial = np.where(is_probability, 1, math.inf)
+    ceiling = np.where(transforms.is_possible, np.minimum(growth.bound[MOST], trivial), 0)
     lower, upper = np.zeros(len(ceiling)), ceiling
+    if transforms.terms_needed > _MOST_TERMS:
+        return lower, upper
     lines, errors = growth.expected_errors(MOST, noise=1e-15)
     whole = np.where(is_cause, ceiling[is_cause].sum(), ceiling)
     tolerance = np.maximum(np.minimum(_CAUSE_ACCURACY * ceiling, _TOTAL_ACCURACY * whole / 10), 3 * errors.min(axis=1))
@@ -117,9 +128,9 @@ def _bound_counts(transforms: Transforms) -> Interval:
         low, high = _bound_on_line(transforms, growth, float(lines[choice]), served_tolerance)
         lower, upper = np.fmax(lower, low), np.fmin(upper, high)
         waiting &= ~suits[:, choice]
-    # Bounds that cross mean that an error estimate failed. Only the proved ones are left then.
+    # Bounds that cross mean that an error estimate failed, so neither is kept.
     crossed = lower > upper * (1 + _MARGIN)
-    return np.where(crossed, 0, lower), np.where(crossed, ceiling, upper)
+    return np.where(crossed, 0, lower), np.where(crossed, np.where(lower > ceiling, trivial, ceiling), upper)
 
 
 def _growth(transforms: Transforms, ceilings: np.ndarray) -> Growth:
@@ -135,16 +146,14 @@ def _growth(transforms: Transforms, ceilings: np.ndarray) -> Growth:
 
 
 def _bound_on_line(transforms: Transforms, growth: Growth, line: float, tolerance: np.ndarray) -> Interval:
-    # A long chain can make a sharp step in time, and a long loop a ripple. Both need high frequencies.
-    sharpness = 2.5 * max(math.sqrt(transforms.plan.depth + transforms.distance), transforms.cycle_span) - 12
-    count = min(_MOST_TERMS, _LEAST_TERMS + max(0, round(sharpness)) + round(line - 13) // 2)
+    count = _LEAST_TERMS + max(0, transforms.terms_needed - 12) + round(line - 13) // 2
     samples = transforms.sample(line_points(line, 0, count), _SWEEP_TOLERANCE)
     while True:
         most = invert(line, samples.values[MOST], samples.error, _TIMES[:1])
         is_short = most.truncation[:, 0] > np.maximum(tolerance, 4 * most.rounding[:, 0])
-        if count == _MOST_TERMS or not is_short.any():
+        if count >= _MOST_SETTLING_TERMS or not is_short.any():
             break
-        first, count = count, min(_MOST_TERMS, count * 4 // 3)
+        first, count = count, min(_MOST_SETTLING_TERMS, count * 4 // 3)
         more = transforms.sample(line_points(line, first, count), _SWEEP_TOLERANCE)
         samples = Samples(np.concatenate([samples.values, more.values], axis=-1), max(samples.error, more.error))
     aliasing = growth.aliasing(np.array([line]))

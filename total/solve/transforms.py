@@ -1,7 +1,9 @@
 """The Laplace-Stieltjes transforms that the `tight` method inverts, with time measured in missions.
 
 Each *count* is an expected number of events by a time, so it rises. There is one for each cause of
-failure, and for operational states also the arrivals in each and the departures from each.
+failure, and for operational states also the arrivals in each and the departures from each. In a Markov
+model the state's probability takes the place of its departures. That need not rise, so at the real points,
+which serve to bound growth, its arrivals stand in for it.
 """
 
 from dataclasses import dataclass
@@ -9,10 +11,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from total.markov.graphs import distances, reachable, subgraph, tails
+from total.markov.graphs import reachable, subgraph
 from total.markov.instance import Instance
 from total.markov.model import LIVE
 from total.progress import Monitor
+from total.solve.bandwidth import terms_needed
 from total.solve.exits import weigh_exits
 from total.solve.network import Network, Solver
 from total.solve.plan import Plan
@@ -64,10 +67,7 @@ class Transforms:
         del sources
         self.plan = plan = Plan(graph, is_timed)
         self.cyclic_graph = graph if plan.largest_component > 1 else None
-        self.distance, self.cycle_span = 0, plan.largest_component
-        """About the length of the longest path through the components, and of the longest loop."""
-        if plan.largest_component > 8:
-            self._measure_loops(graph)
+        self.terms_needed = terms_needed(graph, is_timed, plan, mission)
         live_origins = self.origins[~is_end[self.origins]]
         self.start_rate: float | None = None
         if is_timed[live_origins].all():
@@ -78,9 +78,10 @@ class Transforms:
         self._watched_rows = plan.position[self.watched]
         self._outflows: list[np.ndarray] = []
         self._networks: list[Network] = []
-        for weights in [exits.most] if self.is_markov or exits.least is None else [exits.most, exits.least]:
+        sides = [exits.most] if self.is_markov or exits.least is None else [exits.most, exits.least]
+        for side, weights in enumerate(sides):
             whole = graph_of(weights)
-            leak = np.where(is_timed, 0.0, 1 - passes * whole.sum(axis=1)) if passes.any() else 1.0 * ~is_timed
+            leak = 1.0 * ~is_timed if exits.leaks is None else np.where(passes, exits.leaks[side], ~is_timed)
             edges = graph if weights is exits.most else subgraph(whole, kept)
             self._networks.append(Network(plan, edges, leak, mission))
             self._outflows.append(whole[self.watched].sum(axis=1)[:, None])
@@ -129,14 +130,11 @@ class Transforms:
     def _counts(self, flows: np.ndarray, points: np.ndarray, side: int) -> np.ndarray:
         held, outflow = flows[self._watched_rows], self._outflows[side]
         arrivals = held * np.where(self.plan.is_timed[self._watched_rows, None], outflow + points, 1)
-        values = np.concatenate([self._collect @ flows, arrivals, held * outflow])
+        last = held * (points if self.is_markov else outflow)
+        if self.is_markov and not np.iscomplexobj(flows):
+            last = arrivals
+        values = np.concatenate([self._collect @ flows, arrivals, last])
         if not np.iscomplexobj(flows) and self.cyclic_graph is not None:
             # The most probabilities of a loop can add up to more than 1. A negative flow shows that.
             values[:, ~(flows.min(axis=0) >= -1e-280)] = np.inf
         return values
-
-    def _measure_loops(self, graph: csr_array) -> None:
-        steps, source = distances(graph, self.origins), tails(graph)
-        inside = self.plan.component[source] == self.plan.component[graph.indices]
-        self.distance = int(steps.max())
-        self.cycle_span = min(self.cycle_span, int((steps[source] - steps[graph.indices])[inside].max()) + 1)
