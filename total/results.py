@@ -1,6 +1,7 @@
 """What solving yields. Plain data, so that front ends can hold it without loading numpy."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Literal
 
 from total.diagnostics import Problem
@@ -78,6 +79,33 @@ class Run:
 
 
 @dataclass(frozen=True)
+class RunTable:
+    """A run as SURE prints it. `level` is LIST, and `digits` is WARNDIG."""
+
+    run: Run
+    number: int
+    model: str
+    level: float
+    digits: float
+
+
+@dataclass(frozen=True)
+class Plot:
+    run: Run
+    scale: str
+
+
+@dataclass(frozen=True)
+class Output:
+    """What a statement of the SURE language asks to have printed, or written to `file`."""
+
+    content: str | RunTable | Plot
+    file: Path | None = None
+    is_phase: bool = False
+    """Whether it is the .ini file that starts the next phase."""
+
+
+@dataclass(frozen=True)
 class Result:
     runs: tuple[Run, ...]
     title: str = ""
@@ -87,6 +115,11 @@ class Result:
     assumptions: tuple[str, ...] = ()
     any_fails: Run | None = None
     """What ORPROB asked for."""
+    outputs: tuple[Output, ...] = ()
+
+    @property
+    def headline(self) -> Run:
+        return self.any_fails or self.runs[-1]
 
     @property
     def notes(self) -> list[str]:

@@ -186,7 +186,15 @@ def test_mistakes_are_put_in_words(text, words):
         ("IF N = 0 TRANTO N = 7 BY 1;", Severity.SERIOUS, "No transition leaves 1 state"),
         ("TRIM ON WITH 1; IF N = 0 TRANTO N = 3 BY FAST 1;", Severity.SERIOUS, "trimming may not give a bound"),
         ("IF N = 0 TRANTO N = 2, N = 1 BY 1;", Severity.SERIOUS, "assigns N twice"),
-        ("FOR I IN [1..2] IF N = 0 TRANTO N = 1 BY 1; ENDFOR;", Severity.WARNING, "Nothing in this FOR uses I"),
+        ("FOR I IN [1..2] IF N = I TRANTO N++ BY 1; TRANTO N = 1 BY 1; ENDFOR;", Severity.WARNING, "not depend on I"),
+        (
+            "FOR I IN [1..2] FOR J IN [0..I] IF N = J TRANTO N++ BY 1; ENDFOR; ASSERT N >= 0; ENDFOR;",
+            Severity.WARNING,
+            "on I",
+        ),
+        ("FOR I IN [1..2, 2] IF N = I TRANTO N++ BY 1; ENDFOR;", Severity.SERIOUS, "gives I a value twice"),
+        ("LAMBDA = 1; TRANTO N = 1 BY LAMDA + MU;", Severity.WARNING, 'SURE to define. Did you mean "LAMBDA"'),
+        ('K = 1; J = K + 1; "K = 1 TO 2;" IF N < J TRANTO N++ BY K;', Severity.SERIOUS, "changes K in rates only"),
         ("LONG_NAME_NUMBER_1 = 1; LONG_NAME_NUMBER_2 = 2;", Severity.WARNING, "same 12 characters"),
     ],
 )
@@ -212,3 +220,36 @@ def test_only_constants_that_are_used_by_value_change_the_structure(use, shapes_
     changed = {"BIG": "TRUE"} if "BIG" in use else {"X": "2.5"}
     before, after = (compile_program(text, Inputs(settings)).structure for settings in ({}, changed))
     assert (before != after) is shapes_the_model
+
+
+def test_an_overwritten_assignment_is_not_checked_against_the_range():
+    result = solve_ast("SPACE = (N: 0..1); START = (1); DEATHIF N = 0; TRANTO N++, N-- BY 1E-3;")
+    assert only_point(result).upper == close_to(-math.expm1(-1e-2))
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (f'L = 1; "L = 1 TO 2;" {ONE_STEP} TRANTO (1) BY MAX(L, 0.5);', "MIN and MAX cannot follow"),
+        (f'L = 1; "INPUT L;" K = 2*L; M = MIN(K, 3); {ONE_STEP} TRANTO (1) BY M;', "MIN and MAX cannot follow"),
+        (f"{ONE_STEP} FOR I IN [1] TRANTO (I) BY 1; ENDFOR; TRANTO (1) BY I;", "no value after its ENDFOR"),
+        (f"{ONE_STEP} IF 0 <= N < 1 TRANTO (1) BY 1;", "cannot be chained"),
+    ],
+)
+def test_what_would_mislead_is_refused(text, words):
+    (error,) = errors_of(text)
+    assert words in error.message
+
+
+def test_a_setting_also_overrides_quoted_text_that_redefines_its_constant():
+    text = f'L = 1; "L = 1 TO 2;" {ONE_STEP} TRANTO (1) BY L + MAX(L, 0);'
+    for result in (solve_ast(text, L="1E-3"), solve_mod(model_file(text, L="1E-3"))):
+        assert only_point(result).upper == close_to(-math.expm1(-2e-2))
+
+
+def test_a_missing_semicolon_hides_nothing_after_it():
+    errors = errors_of("L = 1 (* x *)\nSPACE = (N)\nSTART = (0)\nDEATHIF NN = 1; TRANTO N = 1 BY L;")
+    assert [(error.place.line, error.message[:12]) for error in errors] == [
+        *((line, 'A ";" is mis') for line in (1, 2, 3)),
+        (4, "NN is not de"),
+    ]

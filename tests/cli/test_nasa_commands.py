@@ -99,7 +99,7 @@ def test_piped_commands_need_no_semicolons_and_answer_inputs(total, folder):
         "sure", input="read step\n2\nshow k, 1-2\nrun\nplot xylog\ncalc #U1[3] to sum.txt\nexit\nnonsense"
     ).stdout
     assert "1: INPUT K;\n" in output
-    assert "      K = 2.0\n      1,2 = K*X* 1E-6\n" in output
+    assert "      K = 2.0\n      1,2 = K*X* 1E-6   (* 2e-06 *)\n" in output
     assert "  1.00000E+01   1.99980E-04   2.00000E-04\n" in output
     assert re.search(r"2.00E-03 \+ +\*\n", output)
     assert float((folder / "sum.txt").read_text().split("=")[1]) == close_to(2e-3)
@@ -194,3 +194,54 @@ def test_the_exports_of_each_starter_solve_to_its_result(total, path):
         json.loads(total("solve", f, "--json").stdout)["runs"][0]["points"][0] for f in (path, "out.ast", "out.mod")
     )
     assert [(p["lower"], p["upper"]) for p in exports] == [(close_to(spec["lower"]), close_to(spec["upper"]))] * 2
+
+
+PHASES = "READ0 first; LIST = 3; TIME = 2; RUN; READ0 first; READ0 first.ini; LIST = 1; TIME = 3; RUN;"
+
+
+@pytest.mark.parametrize("command", ["solve", "check"])
+def test_total_solves_the_phases_of_a_mission_afresh(total, folder, command):
+    (folder / "first.mod").write_text("1,2 = 1E-3; 2,3 = 1E-3;")
+    (folder / "first.ini").write_text("stale")
+    (folder / "mission.mod").write_text(PHASES)
+    result = total(command, "mission.mod", *["--json"] * (command == "solve"))
+    assert result.exit_code == 0
+    assert ((folder / "first.ini").read_text() == "stale") == (command == "check")
+    if command == "solve":
+        point = json.loads(result.stdout)["runs"][1]["points"][0]
+        assert point["upper"] == close_to(-math.expm1(-5e-3) - 5e-3 * math.exp(-5e-3))
+
+
+def test_a_phase_cannot_start_from_a_sweep(total, folder):
+    (folder / "first.mod").write_text("L = 1 TO 2; 1,2 = L;")
+    (folder / "first.ini").write_text("INITIAL_PROBS(1: 1);")
+    (folder / "mission.mod").write_text(PHASES)
+    result = total("solve", "mission.mod")
+    assert result.exit_code == 2
+    assert "from an earlier run" in result.stderr
+    assert "that was a sweep" in result.stderr
+
+
+def test_total_solve_prints_and_writes_what_the_file_asks_for(total, folder):
+    text = "X = 2; 1,2 = X*1E-3; X = 3; SHOW 1-2; CALC X TO sum.txt; L = 1 TO 2; 2,3 = L; RUN run.txt; PLOT;"
+    (folder / "model.mod").write_text(text)
+    result = total("solve", "model.mod")
+    assert "1,2 = X*1E-3   (* 0.002 *)" in result.stdout
+    assert (folder / "sum.txt").read_text() == "  = 3.0\n"
+    assert "LOWERBOUND" in (folder / "run.txt").read_text()
+    assert len(json.loads(total("solve", "model.mod", "--json").stdout)["runs"]) == 1
+
+
+def test_orprob_counts_toward_a_requirement_and_has_no_one_time(total, folder):
+    (folder / "both.mod").write_text("L = 1E-3; 1,2 = L; RUN; TIME = 12; L = 1E-3; 1,2 = L; RUN; ORPROB;")
+    result = total("solve", "both.mod", "--require", "0.015")
+    assert result.exit_code == 1
+    assert "Probability of failure in any run: 2.17597e-2" in result.stdout
+    swept = json.loads(total("solve", "both.mod", "--vary", "L=1:2:2", "--json").stdout)["orprob"]
+    assert swept["points"][0]["lower"] == close_to(-math.expm1(-22))
+
+
+def test_the_model_of_a_faulty_assist_file_is_refused_as_that(total, folder):
+    (folder / "bad.ast").write_text("SPACE = (N")
+    total("assist", "bad")
+    assert "ASSIST found errors" in total("sure", "bad").stderr

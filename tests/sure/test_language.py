@@ -136,3 +136,8 @@ def test_solving_writes_no_file_that_a_model_names(folder):
 def test_a_file_with_any_error_is_refused(text, words):
     with pytest.raises(InputError, match=re.escape(words)):
         solve_mod(text)
+
+
+def test_pruning_a_state_with_exits_is_warned_of():
+    (problem,) = solve_mod("1,2 = 1E-3; 2,3 = 1E-3; PRUNESTATES = (2, 9);").problems
+    assert "no effect on state 2" in problem.message

@@ -4,6 +4,7 @@ import itertools
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from pathlib import Path
 
 import numpy as np
 
@@ -52,9 +53,10 @@ def refuse_undefined_rates(generated: Generated) -> None:
         first_rate += len(family)
 
 
-def solve_generated(generated: Generated, method: str | None, ask: Ask | None, monitor: Monitor) -> Result:
+def solve_generated(generated: Generated, path: Path, method: str | None, ask: Ask | None, monitor: Monitor) -> Result:
     host, settings = QuietHost(method, ask, monitor), generated.program.sure_settings
     session = Session(host, settings, monitor)
+    session.name_model(path)
     for item in _preamble(generated.program):
         if isinstance(item, Reader):
             session.read(item)
@@ -62,7 +64,9 @@ def solve_generated(generated: Generated, method: str | None, ask: Ask | None, m
             session.define(item.name, item.formula, TextPlace.at(generated.program.findings.text, item.at))
     if session.model.has_transitions:
         # Quoted transitions join the generated ones, as they would in the model file.
+        host = QuietHost(method, ask, monitor)
         session = Session(host, None, monitor)
+        session.name_model(path)
         session.read(Reader("".join(mod_text(generated, monitor)), "the model file"))
     else:
         session.adopt(generated.model)

@@ -29,7 +29,15 @@ def any_fails(runs: Sequence[Run]) -> Run:
     for index, value in enumerate(values):
         each = [run.points[index if run.variable else 0] for run in runs]
         as_causes = (replace(p, causes=(CauseBounds(f"run {n}", p.lower, p.upper),)) for n, p in enumerate(each, 1))
-        points.append(replace(combined([(point, 1) for point in as_causes]), value=value, operational=(), search=None))
+        points.append(
+            replace(
+                combined([(point, 1) for point in as_causes]),
+                time=max(p.time for p in each),
+                value=value,
+                operational=(),
+                search=None,
+            )
+        )
     states, transitions = sum(run.states for run in runs), sum(run.transitions for run in runs)
     return Run(runs[0].method, states, transitions, tuple(points), swept[0].variable)
 

@@ -132,7 +132,7 @@ class AssistDocument(TextDocument):
 
         generated = self._generate(monitor)
         try:
-            return solve_generated(generated, None, None, monitor).problems
+            return solve_generated(generated, self.path, None, None, monitor).problems
         except InputError as error:
             problems = [replace(p, severity=Severity.WARNING) if p.awaits_value else p for p in error.problems]
             if any(problem.is_error for problem in problems):
@@ -142,7 +142,7 @@ class AssistDocument(TextDocument):
     def solve(self, method: str = "tight", monitor: Monitor = SILENT) -> Result:
         from total.analysis.assist_models import solve_generated
 
-        return solve_generated(self._generate(monitor), method, self.ask, monitor)
+        return solve_generated(self._generate(monitor), self.path, method, self.ask, monitor)
 
     def render(self, suffix: str, monitor: Monitor = SILENT) -> Rendering:
         from total.assist.mod_file import mod_text
@@ -167,7 +167,7 @@ class SureDocument(TextDocument):
 
     def check(self, monitor: Monitor = SILENT) -> tuple[Problem, ...]:
         # A model that uses an earlier result can be checked only with that result.
-        return self._run("tight" if "#" in self.text else None, monitor).problems
+        return self._run("tight" if "#" in self.text or ".ini" in self.text.lower() else None, monitor).problems
 
     def solve(self, method: str = "tight", monitor: Monitor = SILENT) -> Result:
         return self._run(method, monitor)

@@ -6,7 +6,7 @@ from total.analysis.combining import any_fails
 from total.diagnostics import InputError, Problem, refusal
 from total.markov.fast_exits import fast_exits
 from total.progress import Ask, Monitor
-from total.results import Point, Result, Run
+from total.results import Output, Point, Result, Run, RunTable
 from total.solve.methods import solve
 from total.sure.pending import PendingModel
 from total.sure.session import Host, Session
@@ -29,17 +29,23 @@ def solve_pending(model: PendingModel, method: str | None, monitor: Monitor) -> 
 
 
 class QuietHost(Host):
-    """Gathers results, and never prints or writes a file."""
+    """Gathers results and outputs, and never prints or writes a file itself."""
 
     def __init__(self, method: str | None, ask: Ask | None, monitor: Monitor) -> None:
         self._method, self._ask, self._monitor = method, ask, monitor
         self._any_fails: Run | None = None
+        self._outputs: list[Output] = []
 
-    def run(self, model: PendingModel, output: str | None) -> Run:
+    def run(self, model: PendingModel) -> Run:
         return solve_pending(model, self._method, self._monitor)
 
     def ask(self, name: str) -> str | None:
         return self._ask(f"{name}?") if self._ask else None
+
+    def put(self, output: Output) -> None:
+        # The result holds each run already.
+        if output.file or not isinstance(output.content, RunTable):
+            self._outputs.append(output)
 
     def combine(self, runs: list[Run], level: float) -> None:
         self._any_fails = any_fails(runs)
@@ -51,4 +57,4 @@ class QuietHost(Host):
             raise InputError(*problems)
         if not session.runs:
             raise refusal("The file has no transitions. A transition is written as 1,2 = 3*LAMBDA;")
-        return Result(tuple(session.runs), problems=problems, any_fails=self._any_fails)
+        return Result(tuple(session.runs), problems=problems, any_fails=self._any_fails, outputs=tuple(self._outputs))

@@ -1,12 +1,13 @@
 """Solves a document at several values of one name."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from total.analysis.documents import Document
 from total.diagnostics import refusal
 from total.progress import MOST_POINTS, SILENT, Monitor
-from total.results import Result
+from total.results import Result, Run
 from total.tables.quantities import RATE, TIME, QuantityError, quantity_of
 
 
@@ -48,13 +49,21 @@ def solve_sweep(document: Document, sweep: Sweep, method: str = "tight", monitor
         monitor.report(f"Point {number} of {len(sweep.values)}")
         text = str(int(value)) if value.is_integer() and abs(value) < 1e15 else repr(value)
         results.append(document.with_settings({sweep.name: text + sweep.unit}).solve(method, monitor))
-    runs = []
-    for same_run in zip(*(result.runs for result in results), strict=True):
-        if any(run.variable for run in same_run):
-            raise refusal(f"The file already sweeps {same_run[0].variable}. Fix that with --set, or vary it instead.")
-        points = (replace(run.points[0], value=value) for run, value in zip(same_run, sweep.values, strict=True))
-        largest = max(same_run, key=lambda run: run.states)
-        runs.append(replace(largest, points=tuple(points), variable=sweep.name))
+    runs = [_joined(same_run, sweep) for same_run in zip(*(result.runs for result in results), strict=True)]
     assumptions = dict.fromkeys(assumption for result in results for assumption in result.assumptions)
     target = results[0].target if all(result.target == results[0].target for result in results) else None
-    return replace(results[0], runs=tuple(runs), target=target, any_fails=None, assumptions=tuple(assumptions))
+    combined = (
+        _joined([result.any_fails for result in results if result.any_fails], sweep)
+        if all(r.any_fails for r in results)
+        else None
+    )
+    return replace(
+        results[0], runs=tuple(runs), target=target, any_fails=combined, assumptions=tuple(assumptions), outputs=()
+    )
+
+
+def _joined(same_run: Sequence[Run], sweep: Sweep) -> Run:
+    if any(run.variable for run in same_run):
+        raise refusal(f"The file already sweeps {same_run[0].variable}. Fix that with --set, or vary it instead.")
+    points = (replace(run.points[0], value=value) for run, value in zip(same_run, sweep.values, strict=True))
+    return replace(max(same_run, key=lambda run: run.states), points=tuple(points), variable=sweep.name)

@@ -29,6 +29,8 @@ class Compiler:
         """The names left for SURE to define."""
         self.structural: set[str] = set()
         """The constants, and constant arrays, whose values have been used and not only their names."""
+        self.compared: set[str] = set()
+        """Those of them that MIN or MAX chose among. SURE has no such functions."""
         self.joined_stems: set[str] = set()
         self.real_equalities: set[int] = set()
 
@@ -258,6 +260,8 @@ class Compiler:
         if name == "SUM" and any(item.formula and has_symbols(item.formula) for item in items):
             return replace(value, formula=grouped(_sum([self.formula(item) for item in items])))
         self._use(*items)
+        if name in ("MIN", "MAX"):
+            self.compared.update(symbol for item in items if item.formula for symbol in symbols(item.formula))
         return value
 
     def _expand_macro(self, node: Call, macro: Macro) -> Value:

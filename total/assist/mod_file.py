@@ -1,6 +1,5 @@
 """Writes a generated model in the SURE language, as NASA's ASSIST lays it out."""
 
-import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -9,6 +8,7 @@ from total.assist.definitions import Constant
 from total.assist.distinct_rates import by_rule
 from total.assist.generator import Generated
 from total.assist.program import TRIM_RATE, Program
+from total.assist.quoted import quoted_names, with_settings
 from total.assist.space import Field, Frame
 from total.assist.state_vectors import Shape
 from total.markov.formula import format_template
@@ -18,10 +18,6 @@ from total.progress import SILENT, Monitor
 _BATCH_TRANSITIONS = 100_000
 # Beyond this many variables, the states in comments would swamp the file.
 MOST_COMMENTED_VARIABLES = 400
-_QUOTED_DEFINITION = re.compile(
-    r"\(\*.*?\*\)|\bIF\b.*?\bTHEN\b|\bINPUT\b(?P<asked>[\w\s,]*);|\b(?P<name>[A-Z]\w*)\s*=[^;]*;",
-    re.IGNORECASE | re.DOTALL,
-)
 _BLANK = ord(" ")
 # Fills the unused part of a fixed-width cell, and is dropped from the text.
 _PADDING = 0
@@ -44,25 +40,16 @@ def mod_text(generated: Generated, monitor: Monitor = SILENT) -> Iterator[str]:
 
 
 def preamble_text(program: Program) -> str:
-    """The constants and the quoted text. A setting takes the place of what quoted text says of its name."""
+    """The constants and the quoted text."""
     lines, unused = [], dict(program.sure_settings)
     for item in program.preamble:
         if isinstance(item, Constant):
             lines.append(f"{item.name} = {format_template(item.formula, {})};")
         else:
-            lines.append(
-                _QUOTED_DEFINITION.sub(lambda match: _overridden(match, program.sure_settings, unused), item.text)
-            )
+            lines.append(with_settings(item.text, program.sure_settings))
+            for name, _ in quoted_names(item.text):
+                unused.pop(name, None)
     return "".join(f"{line}\n" for line in [*(f"{name} = {text};" for name, text in unused.items()), *lines])
-
-
-def _overridden(definition: re.Match[str], settings: dict[str, str], unused: dict[str, str]) -> str:
-    names = re.findall(r"\w+", (definition["asked"] or definition["name"] or "").upper())
-    if not settings.keys() & names:
-        return definition[0]
-    for name in names:
-        unused.pop(name, None)
-    return " ".join(f"{name} = {settings[name]};" if name in settings else f"INPUT {name};" for name in names)
 
 
 def statistics(generated: Generated) -> list[str]:

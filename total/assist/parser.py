@@ -21,6 +21,8 @@ _STATEMENT_WORDS = (
     *("SPACE", "START", "DEATHIF", "PRUNEIF", "ASSERT", "TRANTO", "IF", "FOR", "ENDIF", "ENDFOR", "ELSE"),
     *("INPUT", "FUNCTION", "IMPLICIT", "VARIABLE", "ONEDEATH", "COMMENT", "TRIM"),
 )
+_STATEMENT_START = re.compile(rf"(?:{'|'.join(_STATEMENT_WORDS)})\b|\w+\s*=", re.IGNORECASE)
+_MISSING_END = 'A ";" is missing at the end of this statement.'
 # What to call the tokens that could have come next. Operators are left out: one nearly always could.
 _EXPECTED = {
     "NUMBER": "a value",
@@ -62,7 +64,11 @@ def parse(text: str) -> Parsed:
         except UnexpectedInput as error:
             at = len(code.rstrip()) if _is_end(error) else error.pos_in_stream or 0
             start, end = _statement_around(code, at)
-            parsed.errors.append(_explain(error, code, start, at))
+            parsed.errors.append(explained := _explain(error, code, start, at))
+            if explained.message == _MISSING_END and _STATEMENT_START.match(code, at):
+                gap = ";".ljust(at - explained.at)
+                text, code = text[: explained.at] + gap + text[at:], code[: explained.at] + gap + code[at:]
+                continue
             parsed.unread_words.update(word.upper() for word in _WORD.findall(code, start, end))
             blank = " " * (end - start)
             text, code = text[:start] + blank + text[end:], code[:start] + blank + code[end:]
@@ -108,7 +114,9 @@ def _explain(error: UnexpectedInput, code: str, start: int, at: int) -> SourceEr
     accepted = error.accepts or error.expected
     end_of_before = start + len(before)
     if "SEMICOLON" in accepted and (_is_end(error) or "\n" in code[end_of_before:at]):
-        return SourceError(end_of_before, 'A ";" is missing at the end of this statement.')
+        return SourceError(end_of_before, _MISSING_END)
+    if error.token in ("<", "<=", ">", ">=") and re.search(r"[<>]", before):
+        return SourceError(at, "Comparisons cannot be chained. Write A < B AND B < C.")
     wanted = [words for token, words in _EXPECTED.items() if token in accepted]
     wanted = wanted or [words for token, words in _EXPECTED_OTHERWISE.items() if token in accepted]
     if "MORETHAN" in accepted and "LESSTHAN" not in accepted:

@@ -11,6 +11,7 @@ from total.assist.definitions import Constant, DefinitionCompiler
 from total.assist.expressions import Compiler
 from total.assist.findings import Findings
 from total.assist.parser import parse, parse_value
+from total.assist.quoted import quoted_names
 from total.assist.rule_compiler import RuleCompiler
 from total.assist.rules import Move, RuleSet
 from total.assist.scope import Scope, Spoiled
@@ -73,7 +74,8 @@ class _ProgramCompiler:
         self._compiler = Compiler(self._scope)
         self._definitions = DefinitionCompiler(self._compiler, self._findings)
         self._space = SpaceBuilder(self._compiler, self._findings)
-        self._unused_settings = {name.upper(): value for name, value in inputs.settings.items()}
+        self._given = {name.upper(): value for name, value in inputs.settings.items()}
+        self._unused_settings = dict(self._given)
         self._options = {"ONEDEATH": 1, "COMMENT": 1, "ECHO": 0, "TRIM": 0}
         self._preamble: list[Constant | syntax.Quoted] = []
         self._rules = RuleSet()
@@ -127,6 +129,9 @@ class _ProgramCompiler:
                         self._ask(question)
             case syntax.Quoted(_, text):
                 self._preamble.append(statement)
+                for name, _ in quoted_names(text):
+                    if name in self._given:
+                        self._unused_settings[name] = self._given[name]
                 self._definitions.quoted_words.update(re.findall(r"[A-Z]\w*", text.upper()))
             case syntax.Option():
                 self._set_option(statement)
@@ -235,6 +240,37 @@ class _ProgramCompiler:
                 self._ask(syntax.Question(at, Name(at, TRIM_RATE), None, False))
         for name, text in self._unused_settings.items():
             self._check_leftover_setting(name, text)
+        self._check_passed_on()
+        self._check_redefined()
+
+    def _check_passed_on(self) -> None:
+        defined_elsewhere = {*self._definitions.quoted_words, *self._unused_settings, *SPECIAL_CONSTANTS}
+        for key, name in self._compiler.passed_on.items():
+            if key not in defined_elsewhere and (advice := suggestion(key, self._scope.names)):
+                self._findings.add(name.at, f"{name.text} is left for SURE to define.{advice}", Severity.WARNING)
+
+    def _check_redefined(self) -> None:
+        """Quoted text can change a constant for SURE, but not what ASSIST has worked out from it."""
+        used, compared = self._behind(self._compiler.structural), self._behind(self._compiler.compared)
+        for item in self._preamble:
+            for name, offset in quoted_names(item.text) if isinstance(item, syntax.Quoted) else ():
+                if name in self._given:
+                    continue
+                if name in compared:
+                    message = f"This changes {name}, but MIN and MAX cannot follow that. Use --vary or --set instead."
+                    self._findings.add(item.at + 1 + offset, message)
+                elif name in used:
+                    message = f"This changes {name} in rates only. Conditions, ranges and destinations keep its value."
+                    self._findings.add(item.at + 1 + offset, message, Severity.SERIOUS)
+
+    def _behind(self, names: set[str]) -> set[str]:
+        """The constants among these names and arrays, and all that they are worked out from."""
+        wanted, found = set(names), set()
+        for item in reversed(self._preamble):
+            if isinstance(item, Constant) and (item.name in wanted or item.array in wanted):
+                wanted.update(symbols(item.formula))
+                found.add(item.name)
+        return found
 
     def _check_leftover_setting(self, name: str, text: str) -> None:
         """A setting may also be for a name that the file leaves to SURE."""
@@ -248,11 +284,7 @@ class _ProgramCompiler:
 
     def _structure(self) -> tuple[object, ...]:
         """The constants that shape the model, with their values. The others only scale its rates."""
-        wanted, values = set(self._compiler.structural), []
-        for item in reversed(self._preamble):
-            if isinstance(item, Constant) and (item.name in wanted or item.array in wanted):
-                wanted.update(symbols(item.formula))
-                values.append(item.formula)
-            elif isinstance(item, Constant):
-                values.append(Symbol((item.name,)))
+        shaping = self._behind(self._compiler.structural)
+        constants = (item for item in self._preamble if isinstance(item, Constant))
+        values = (item.formula if item.name in shaping else Symbol((item.name,)) for item in constants)
         return *values, *self._definitions.truths

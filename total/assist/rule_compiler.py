@@ -67,7 +67,7 @@ class RuleCompiler:
         if loop.is_old_form:
             message = "This is the old form of FOR. It counts from the first value to the second, as [a..b] does."
             self._findings.add(loop.at, message, Severity.MINOR)
-        key = self._scope.key(loop.index)
+        key, fixed_indices = self._scope.key(loop.index), list[int]()
         for span in loop.spans:
             first = self._compiler.whole(span.low)
             last = self._compiler.whole(span.high) if span.high else first
@@ -80,11 +80,28 @@ class RuleCompiler:
                 body = self._add_all(loop.body, RuleSet())
                 del self._scope.names[key]
                 rules.add_branch(_between(first, index, last), body, RuleSet())
-        if loop.body and not any(
-            name == key and loop.index.at < at < (loop.end_at or 0) for at, (name, _) in self._scope.mentions.items()
-        ):
-            message = f"Nothing in this FOR uses {loop.index.text}, so its rules are only repeated."
-            self._findings.add(loop.at, message, Severity.WARNING)
+            fixed_indices += indices if first.is_fixed and last.is_fixed else ()
+        self._scope.ended_indices.add(key)
+        if len(fixed_indices) > len(set(fixed_indices)):
+            message = f"This FOR gives {loop.index.text} a value twice, so the rules for that value count twice."
+            self._findings.add(loop.at, message, Severity.SERIOUS)
+        for statement in self._independent(loop.body, key):
+            message = f"This rule does not depend on {loop.index.text}, so the FOR only repeats it."
+            self._findings.add(statement.at, message, Severity.WARNING)
+
+    def _independent(self, statements: list[syntax.Statement], key: str) -> Iterator[syntax.Statement]:
+        def uses(node: object) -> bool:
+            return any(self._scope.key(name) == key for name in syntax.names_in(node))
+
+        for statement in statements:
+            if isinstance(statement, syntax.If):
+                yield from (
+                    () if uses(statement.condition) else self._independent(statement.then + statement.otherwise, key)
+                )
+            elif isinstance(statement, syntax.For):
+                yield from () if uses(statement.spans) else self._independent(statement.body, key)
+            elif not uses(statement):
+                yield statement
 
     def _move(self, transition: syntax.Transition) -> Move:
         stores: list[Store | IndexedStore]
@@ -97,6 +114,7 @@ class RuleCompiler:
             for twice in {field.name for field in fields if fields.count(field) > 1}:
                 message = f"This TRANTO assigns {twice} twice. Only the last value counts."
                 self._findings.add(transition.at, message, Severity.SERIOUS)
+                stores = _without_overwritten(stores, twice)
         formulas = tuple(self._compiler.formula(self._compiler.number(part)) for part in transition.rate)
         slots = {key: self._compiler.slots[key] for formula in formulas for key in slot_keys(formula)}
         return Move(transition.at, stores, transition.kind, formulas, slots)
@@ -121,6 +139,12 @@ class RuleCompiler:
         else:
             self._compiler.known(name)
         raise SourceError(name.at, f"{name.text} is not a state variable, so TRANTO cannot change it.")
+
+
+def _without_overwritten(stores: list[Store | IndexedStore], name: str) -> list[Store | IndexedStore]:
+    """A value that does not count must not be checked against the range either."""
+    *overwritten, _ = (i for i, store in enumerate(stores) if isinstance(store, Store) and store.field.name == name)
+    return [store for i, store in enumerate(stores) if i not in overwritten]
 
 
 def _between(first: Value, index: int, last: Value) -> Value:

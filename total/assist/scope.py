@@ -30,6 +30,7 @@ class Scope:
     is_case_sensitive: bool = False
     names: dict[str, Meaning] = field(default_factory=dict)
     spoiled: set[str] = field(default_factory=set)
+    ended_indices: set[str] = field(default_factory=set)
     mentions: dict[int, tuple[str, str]] = field(default_factory=dict)
     """By offset: the name, and whether it is declared (DCL), given a value (SET) or used (USE) there."""
 
@@ -44,6 +45,8 @@ class Scope:
         meaning = self.names.get(self.key(name))
         if meaning is None and name.text.upper() in self.spoiled:
             raise Spoiled
+        if meaning is None and self.key(name) in self.ended_indices:
+            raise SourceError(name.at, f"{name.text} has no value after its ENDFOR. Move this rule inside the FOR.")
         return meaning
 
     def define(self, name: Name, meaning: Meaning) -> None:

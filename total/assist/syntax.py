@@ -1,6 +1,7 @@
 """The syntax tree of an ASSIST file. Every node has `at`, its offset in the text."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass, field, fields, is_dataclass
 
 from total.markov.model import Kind
 
@@ -192,3 +193,14 @@ class BlockWord:
 
 Rule = Test | Transition | If | For
 Statement = Definition | Option | CommandOption | Input | Quoted | Space | Start | BlockWord | Rule
+
+
+def names_in(node: object) -> Iterator[Name]:
+    """Every name in a node, or in a list of nodes."""
+    if isinstance(node, Name):
+        yield node
+    elif isinstance(node, list):
+        for part in node:
+            yield from names_in(part)
+    elif is_dataclass(node):
+        yield from names_in([getattr(node, each.name) for each in fields(node)])

@@ -15,6 +15,7 @@ from total.analysis.sweeps import Sweep, solve_sweep
 from total.cli import NASA_COMMANDS, run_nasa_command
 from total.cli.asking import Asker
 from total.cli.outcomes import NOT_PROVED, exit_statuses, monitored, print_problems
+from total.cli.outputs import OutputWriter
 from total.cli.settings import split_settings
 from total.diagnostics import Severity, counted, refusal
 from total.progress import DEFAULT_MAX_STATES
@@ -136,7 +137,10 @@ def solve(
             print(*result.notes, sep="\n", end="\n" * bool(result.notes), file=sys.stderr)
         else:
             Console(highlight=False).print(result_view(result))
-        worst = max(point.upper for run in result.runs for point in run.points)
+        writer = OutputWriter(sys.stderr if json or csv else sys.stdout)
+        for output in result.outputs:
+            writer.put(output)
+        worst = max(point.upper for run in (*result.runs, result.headline) for point in run.points)
         if require is not None and worst > require:
             print(f"Not proved: the upper bound {upper_text(worst)} is above {require:g}.", file=sys.stderr)
             raise typer.Exit(NOT_PROVED)

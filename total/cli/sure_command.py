@@ -3,19 +3,18 @@
 import contextlib
 import sys
 from collections.abc import Iterable
-from pathlib import Path
 
 from total import __version__
 from total.analysis.combining import any_fails
 from total.analysis.runs import solve_pending
 from total.cli.asking import Asker
 from total.cli.outcomes import BAD_INPUT, exit_statuses, monitored, print_problems
+from total.cli.outputs import OutputWriter
 from total.diagnostics import LimitError, Problem, Severity, refusal
-from total.files import decoded_text, write_text
-from total.report.nasa_tables import initial_text, orprob_lines, run_lines
+from total.files import decoded_text
+from total.report.nasa_tables import orprob_lines
 from total.report.terminal import printable
-from total.report.text_plot import plot_lines
-from total.results import Run
+from total.results import Output, Run, RunTable
 from total.sure.pending import PendingModel
 from total.sure.reader import Reader, is_unfinished
 from total.sure.session import Host, Session
@@ -35,39 +34,23 @@ _WHAT = {
 class _Console(Host):
     def __init__(self, method: str) -> None:
         self._method = method
-        self._model_file: Path | None = None
-        self._files_read: list[Path] = []
-        self._outputs: dict[Path, str] = {}
+        self._writer = OutputWriter(sys.stdout)
         self._echoed: dict[Reader, tuple[int, int]] = {}
         self._asker = Asker(sys.stdout)
-        self._run_count = 0
         self.piped: Reader | None = None
 
-    def run(self, model: PendingModel, output: str | None) -> Run:
+    def run(self, model: PendingModel) -> Run:
         with monitored() as monitor:
-            run = solve_pending(model, self._method, monitor)
-        self._run_count += 1
-        special = model.definitions.current.constants
-        name = printable(str(self._model_file or "(standard input)"))
-        self._emit(run_lines(run, self._run_count, name, special["LIST"], special["WARNDIG"]), output)
-        if special["LIST"] >= 3 and run.variable is None:
-            self._write((self._model_file or Path("sure")).with_suffix(".ini"), initial_text(run.points[0]))
-        warnings = dict.fromkeys(warning for point in run.points for warning in point.warnings)
-        print_problems([Problem(warning, None, Severity.WARNING) for warning in warnings], "")
-        return run
+            return solve_pending(model, self._method, monitor)
 
-    def _emit(self, lines: Iterable[str], file: str | None = None) -> None:
-        text = "".join(f"{line}\n" for line in lines)
-        if file is None:
-            print(text, end="", flush=True)
-        else:
-            self._outputs[Path(file)] = self._outputs.get(Path(file), "") + text
-            self._write(Path(file), self._outputs[Path(file)])
+    def put(self, output: Output) -> None:
+        self._writer.put(output)
+        if isinstance(output.content, RunTable):
+            warnings = dict.fromkeys(warning for point in output.content.run.points for warning in point.warnings)
+            print_problems([Problem(warning, None, Severity.WARNING) for warning in warnings], "")
 
-    def _write(self, path: Path, text: str) -> None:
-        if path.suffix.lower() != ".ini" and path.resolve() in self._files_read:
-            raise refusal(f"{path} is an input, and the output would replace it. Choose another name.")
-        write_text(path, [text])
+    def _emit(self, lines: Iterable[str]) -> None:
+        print("".join(f"{line}\n" for line in lines), end="", flush=True)
 
     def ask(self, name: str) -> str | None:
         if self.piped is None:
@@ -80,9 +63,6 @@ class _Console(Host):
         sys.stdout.flush()
         print_problems([problem], "")
 
-    def say(self, text: str, file: str | None = None) -> None:
-        self._emit([text], file)
-
     def echo(self, reader: Reader, is_on: bool) -> None:
         start, number = self._echoed.get(reader, (0, 1))
         end = reader.text.find("\n", reader.position) + 1 or len(reader.text)
@@ -94,14 +74,6 @@ class _Console(Host):
 
     def combine(self, runs: list[Run], level: float) -> None:
         self._emit(orprob_lines(any_fails(runs), runs, level))
-
-    def plot(self, run: Run, scale: str) -> None:
-        self._emit(list(plot_lines(run, "X" in scale, "Y" in scale)))
-
-    def opened(self, path: Path) -> None:
-        self._files_read.append(path.resolve())
-        if path.suffix.lower() != ".ini":
-            self._model_file = path
 
 
 def run_sure(name: str, arguments: list[str]) -> int:

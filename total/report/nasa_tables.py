@@ -3,12 +3,10 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from total.report.numbers import lower_text, upper_text
 from total.results import CauseBounds, PathSearch, Point, Run
 
 _RULE = " ----------   -----------   -----------"
 _COMMENT_RULE = "    ---------------------------------"
-_INI_DIGITS = 12
 
 
 def _number(value: float) -> str:
@@ -28,10 +26,10 @@ def run_lines(run: Run, number: int, model: str, level: float, digits: float) ->
                 yield from ("", f"{run.variable:>21} = {_number(point.value or 0)}")
             yield from (
                 _exact_states(point, number)
-                if point.search is None
-                else _sure_states(point, point.search, number, digits)
+                if run.method == "exact"
+                else _sure_states(point, point.search or _no_search(point), number, digits)
             )
-    elif level and run.points[0].search is None:
+    elif level and run.method == "exact":
         yield f"{run.variable or '':>12}    PROBABILITY      ACCURACY                 RUN #{number}"
         yield " -----------   -------------   -----------"
         yield from (f"{_value(point)}{_exact(point)}" for point in run.points)
@@ -39,12 +37,18 @@ def run_lines(run: Run, number: int, model: str, level: float, digits: float) ->
     elif level:
         yield f"{run.variable or '':>12}    LOWERBOUND    UPPERBOUND    COMMENTS                 RUN #{number}"
         yield f" -----------   -----------   -----------{_COMMENT_RULE}"
-        searches = [point.search for point in run.points if point.search]
+        searches = [point.search or _no_search(point) for point in run.points]
         for point, search in zip(run.points, searches, strict=True):
             tags = [f"<prune {_number(search.pruned_mass)}>"] * bool(search.pruned_paths)
             yield _value(point) + _pair(point.lower, point.upper) + _comments(point, search, digits, tags)
         yield ""
         yield from _search_lines(max(searches, key=lambda search: search.paths), " ", " ")
+
+
+def _no_search(point: Point) -> PathSearch:
+    """The tight method follows no paths."""
+    uppers = tuple(cause.upper for cause in point.causes)
+    return PathSearch(0, 0, 0, 0, False, 0, 0, False, (), (False,) * len(uppers), uppers)
 
 
 def _value(point: Point) -> str:
@@ -66,7 +70,8 @@ def _search_lines(search: PathSearch, margin: str, separator: str) -> Iterator[s
         yield f"{margin}{search.truncated_loops} LOOP(S) TRUNCATED AT DEPTH {search.most_visits:g}"
     pruned = f"{separator}{search.pruned_paths} PATH(S) PRUNED" * bool(search.pruned_paths)
     at_level = f" AT LEVEL {search.prune_level:.1E}" if pruned and not search.is_automatic else ""
-    yield f"{margin}{search.paths} PATH(S) TO DEATH STATES{pruned}{at_level}"
+    if search.most_visits or search.paths or pruned:
+        yield f"{margin}{search.paths} PATH(S) TO DEATH STATES{pruned}{at_level}"
     if pruned and search.is_automatic:
         yield f"{margin}HIGHEST PRUNE LEVEL = {_number(search.prune_level)}"
 
@@ -131,14 +136,3 @@ def orprob_lines(combined: Run, runs: Sequence[Run], level: float) -> Iterator[s
             own = run.points[index if run.variable else 0]
             yield f"{number:>8}   {_pair(own.lower, own.upper)}"
         yield from (_RULE, f"  OR PROB ={_pair(point.lower, point.upper)}", "")
-
-
-def initial_text(point: Point) -> str:
-    """The probabilities at the end of one phase, failed states included, as the start of the next."""
-    states = sorted((*point.causes, *point.operational), key=lambda each: each.state or 0)
-    rows = (
-        f"{each.state:>7}: ({lower_text(each.lower, _INI_DIGITS)}, {upper_text(each.upper, _INI_DIGITS)})"
-        for each in states
-        if each.upper
-    )
-    return "INITIAL_PROBS(\n" + ",\n".join(rows) + "\n);\n"

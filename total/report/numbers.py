@@ -47,7 +47,9 @@ def size_text(run: Run) -> str:
     return f"{counted(run.states, 'state')}, {counted(run.transitions, 'transition')}"
 
 
-def mission_text(result: Result, point: Point) -> str:
+def mission_text(result: Result, run: Run, point: Point) -> str:
+    if run is result.any_fails:
+        return "in any run"
     if not result.time_unit:
         return f"by time {point.time:g}"
     return f"in {time_words(point.time)}"

@@ -64,10 +64,10 @@ def operational_table(point: Point) -> Table:
 def comparison_table(results: Sequence[Result]) -> Table:
     """The methods side by side, at the point where the first is worst."""
     table = _table("Method", "Lower", "Upper", "Gap")
-    points = results[0].runs[-1].points
+    points = results[0].headline.points
     worst = max(range(len(points)), key=lambda index: points[index].upper)
     for result in results:
-        run = result.runs[-1]
+        run = result.headline
         point, digits = run.points[worst], digits_of(run)
         percent = 100 * (point.upper - point.lower) / (point.upper or 1)
         gap = f"{percent:.3g}%" if percent >= 1e-4 else "<0.0001%"
@@ -103,11 +103,11 @@ def result_view(result: Result) -> RenderableType:
         parts += [Text(f"{size_text(run)}; method {run.method}", "dim"), ""]
         if run.variable:
             same_time = all(other.time == point.time for other in run.points)
-            parts += [f"Probability of failure {mission_text(result, point) if same_time else ''}", ""]
+            parts += [f"Probability of failure {mission_text(result, run, point) if same_time else ''}", ""]
             parts += [sweep_table(run, result.target), ""]
             continue
         bounds = f"{lower_text(point.lower, digits_of(run))} to {upper_text(point.upper, digits_of(run))}"
-        parts.append(Text.assemble(f"Probability of failure {mission_text(result, point)}: ", (bounds, "bold")))
+        parts.append(Text.assemble(f"Probability of failure {mission_text(result, run, point)}: ", (bounds, "bold")))
         if result.target is not None:
             verdict = (verdict_text(point, result.target), VERDICT_STYLES[point.verdict(result.target)])
             parts.append(Text.assemble(f"Target {target_text(result.target)}: ", verdict))

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from total.diagnostics import InputError, Problem, Severity, SourceError, refusal, suggestion
-from total.markov.formula import Formula, symbols
+from total.markov.formula import Formula, evaluate, symbols
 from total.markov.instance import Instance
 from total.markov.model import Kind, Model
 from total.sure.definitions import ALWAYS, Definitions, Entry, Guard, Values
@@ -70,6 +70,16 @@ class PendingModel:
         assert isinstance(statement.content, Transitions)
         return self.table.add(statement.content, reader, self.definitions.edition, guard, check)
 
+    def written(self, source: int, destination: int | None) -> list[str]:
+        """The transitions from one state, perhaps only those to another, as entered and with their values."""
+        lines, editions = [], self.definitions.current.editions
+        for end, text, shape, numbers in self.table.entered(source, destination):
+            constants = editions[shape.edition] if shape.edition < len(editions) else self.definitions.current.constants
+            slots = dict(enumerate(np.array(numbers)))
+            values = ", ".join(f"{float(evaluate(part, constants, slots)):.12g}" for part in shape.rate.formulas)
+            lines.append(f"{source},{end} = {text}   (* {values} *)")
+        return lines
+
     def cases(self) -> Iterator[Case]:
         for value in self.definitions.points():
             try:
@@ -117,5 +127,8 @@ class PendingModel:
         if is_doubtful and not values.initial and "START" not in values.constants:
             message = f"The start state is taken to be {start}, the first with no way in. Set START to be sure."
             self._remark(Problem(message, None, Severity.SERIOUS if origins.sum() > 1 else Severity.WARNING))
+        if with_exits := sorted(values.pruned.intersection(model.numbers[np.diff(model.offsets) > 0].tolist())):
+            message = f"PRUNESTATES has no effect on state {with_exits[0]}, which has transitions out of it."
+            self._remark(Problem(message, None, Severity.SERIOUS))
         if not model.causes:
             self._remark(Problem("Every state has a way out, so the model cannot fail.", None, Severity.SERIOUS))

@@ -144,6 +144,8 @@ def _understand(code: str, start: int) -> Statement:
 def _content(code: str, start: int) -> Any:
     if head := re.match(_HEAD, code):
         return Transitions([(head[1], head[2], code[head.end() :])], [start + head.end()])
+    if re.match(r"\*.*ERRONEOUS", code):
+        raise SourceError(start, "ASSIST found errors, so it wrote no model. Correct the .ast file and run it again.")
     if code[:1].isdigit():
         raise SourceError(start, "A transition is SOURCE, DESTINATION = RATE, with states as whole numbers.")
     if command := _COMMAND.match(code):

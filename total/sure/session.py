@@ -6,14 +6,15 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from pathlib import Path
 
-from total.diagnostics import InputError, Problem, SourceError, TextPlace, needs_value, refusal, suggestion
+from total.diagnostics import InputError, Problem, Severity, SourceError, TextPlace, needs_value, refusal, suggestion
 from total.files import read_text
 from total.markov.formula import Formula, literal
 from total.markov.instance import SPECIAL_CONSTANTS
 from total.markov.model import Model
 from total.progress import SILENT, Monitor
-from total.results import Run
+from total.results import Output, Plot, Run, RunTable
 from total.sure.definitions import Entry
+from total.sure.outputs import OutputFiles
 from total.sure.pending import PendingModel
 from total.sure.reader import Reader, Statement, Transitions, without_comments
 from total.sure.statements import Command, Definition, Initial, Input, Quantiles, Sweep, parse
@@ -27,7 +28,7 @@ class Host(ABC):
     """Only `run` is needed. The rest is for a host that talks to the user."""
 
     @abstractmethod
-    def run(self, model: PendingModel, output: str | None) -> Run: ...
+    def run(self, model: PendingModel) -> Run: ...
 
     def ask(self, name: str) -> str | None:
         return None
@@ -35,7 +36,7 @@ class Host(ABC):
     def complain(self, problem: Problem) -> None:
         return None
 
-    def say(self, text: str, file: str | None = None) -> None:
+    def put(self, output: Output) -> None:
         return None
 
     def echo(self, reader: Reader, is_on: bool) -> None:
@@ -45,12 +46,6 @@ class Host(ABC):
     def combine(self, runs: list[Run], level: float) -> None:
         return None
 
-    def plot(self, run: Run, scale: str) -> None:
-        return None
-
-    def opened(self, path: Path) -> None:
-        return None
-
 
 class Session:
     def __init__(self, host: Host, settings: Mapping[str, str] | None = None, monitor: Monitor = SILENT) -> None:
@@ -58,6 +53,8 @@ class Session:
         self._settings = {name.upper(): text for name, text in (settings or {}).items()}
         self._used_settings = self._settings.keys() & SPECIAL_CONSTANTS.keys()
         self._open_files: list[Path] = []
+        self._outputs = OutputFiles()
+        self._model_file: Path | None = None
         self._may_be_lee = self._is_spoiled = False
         self._unread: set[str] = set()
         self._defined: set[str] = set()
@@ -210,7 +207,8 @@ class Session:
                 self._show(command, reader)
             case "CALC":
                 expression, *file = re.split(r"\bTO\b", command.arguments, maxsplit=1, flags=re.IGNORECASE)
-                self._host.say(f"  = {self._value(expression, reader, command.at)!r}", *map(str.strip, file))
+                target = self._outputs.named(file[0].strip() if file else None)
+                self._host.put(Output(f"  = {self._value(expression, reader, command.at)!r}", target))
             case "CLEAR":
                 self._begin_model(self.model.definitions.lasting(_LASTING))
             case "LEE":
@@ -224,7 +222,7 @@ class Session:
             case "PLOT":
                 if (scale := arguments.lstrip("+ ").upper()) not in ("", "XLOG", "YLOG", "XYLOG"):
                     raise SourceError(command.at, "PLOT takes XLOG, YLOG or XYLOG.")
-                self._host.plot(self.runs[-1], scale)
+                self._host.put(Output(Plot(self.runs[-1], scale)))
 
     def _value(self, text: str, reader: Reader, at: int) -> float:
         self.model.require_names([formula := parse(text, "sum", at)], reader, at)
@@ -235,20 +233,22 @@ class Session:
         for item in re.finditer(r"[^,\s][^,]*", command.arguments):
             name, at = item[0].strip().upper(), command.at + item.start()
             if states := re.fullmatch(r"(\d+)\s*(?:-\s*(\d+))?", name):
-                lines = self.model.table.written(int(states[1]), int(states[2]) if states[2] else None)
-                self._host.say("\n".join(f"      {line}" for line in lines or [f"There is no transition {name}."]))
+                lines = self.model.written(int(states[1]), int(states[2]) if states[2] else None)
+                lines = lines or [f"There is no transition {name}."]
             elif name in SPECIAL_CONSTANTS and name not in definitions.names:
-                self._host.say(f"      {name} is not set")
+                lines = [f"{name} is not set"]
             else:
                 value = self._value(item[0], reader, at)
                 varies = f" at the first value of {definitions.variable}" * (name in definitions.varying)
-                self._host.say(f"      {name} = {value!r}{varies}")
+                lines = [f"{name} = {value!r}{varies}"]
+            self._host.put(Output("\n".join(f"      {line}" for line in lines)))
 
     def find(self, name: str) -> Path:
         folder = self._open_files[-1].parent if self._open_files else Path()
         spellings = [spelling(name + suffix) for spelling in (str, str.lower, str.upper) for suffix in (".mod", "")]
         for path in (place / spelling for place in (folder, Path()) for spelling in spellings if name.isprintable()):
-            if os.path.isfile(path):  # noqa: PTH113  Path.is_file raises for a name that is too long.
+            # Path.is_file raises for a name that is too long.
+            if os.path.isfile(path) or (path.suffix == ".ini" and self._outputs.has_phase(path)):  # noqa: PTH113
                 return path
         raise refusal(f'There is no file "{name}" or "{name}.mod".')
 
@@ -256,13 +256,23 @@ class Session:
         """`text` stands in for the contents of the file that the user named, whose name problems then leave out."""
         if path.resolve() in map(Path.resolve, self._open_files) or len(self._open_files) > _DEEPEST_READ:
             raise refusal(f"{path} is already being read. A file cannot READ itself.")
-        reader = Reader(read_text(path), str(path)) if text is None else Reader(text)
-        self._host.opened(path)
+        if text is not None:
+            reader = Reader(text)
+        else:
+            reader = Reader(
+                self._outputs.phase_text(path) if self._outputs.has_phase(path) else read_text(path), str(path)
+            )
+        if path.suffix.lower() != ".ini":
+            self.name_model(path)
         self._open_files.append(path)
         try:
             self.read(reader, echoes=echoes)
         finally:
             self._open_files.pop()
+
+    def name_model(self, path: Path) -> None:
+        self._model_file = path
+        self._outputs.note_input(path)
 
     def _run_command(self, command: Command) -> None:
         match = re.fullmatch(r"(?:\(\s*(\d+)?\s*(?:,\s*(\d+)\s*)?\))?\s*([^\s()]*)", command.arguments.strip())
@@ -277,14 +287,29 @@ class Session:
         model = self.model
         try:
             if self._is_spoiled:
-                self._host.say(" *** NOT RUN: THE MODEL HAS ERRORS")
+                self._host.put(Output(" *** NOT RUN: THE MODEL HAS ERRORS"))
             elif not model.has_transitions:
                 raise refusal("There are no transitions to solve.")
             else:
-                self.runs.append(self._host.run(model, output))
+                target = self._outputs.named(output)
+                self.runs.append(self._host.run(model))
+                self._report(model.definitions.current.constants, target)
         finally:
             self._note(*model.remarks.values())
             self._begin_model(model.definitions.lasting(_LASTING))
+            self._model_file = self._open_files[-1] if self._open_files else None
+
+    def _report(self, special: Mapping[str, float], target: Path | None) -> None:
+        run, name = self.runs[-1], str(self._model_file or "(standard input)")
+        self._host.put(Output(RunTable(run, len(self.runs), name, special["LIST"], special["WARNDIG"]), target))
+        if special["LIST"] >= 3 and run.method:
+            path = (self._model_file or Path("sure")).with_suffix(".ini")
+            if output := self._outputs.end_phase(path, None if run.variable else run.points[0]):
+                self._host.put(output)
+            elif path.exists():
+                self._note(
+                    Problem(f"A sweep writes no .ini file, so {path} is from an earlier run.", None, Severity.WARNING)
+                )
 
 
 def _formulas(content: object) -> list[Formula]:

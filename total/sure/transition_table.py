@@ -116,14 +116,13 @@ class TransitionTable:
         model = Model(offsets, destinations, rate_ids, families, start, causes, cause_of, numbers, locate=locate)
         return model, shapes
 
-    def written(self, source: int, destination: int | None) -> list[str]:
-        """The transitions from one state, perhaps only those to another, as they were entered."""
-        lines = []
+    def entered(self, source: int, destination: int | None) -> Iterator[tuple[int, str, Shape, list[float]]]:
+        """Yield the destination, text, shape and numbers of the transitions from one state."""
         for batch in self._batches:
             chosen = (batch[0] == source) & (destination is None or batch[1] == destination)
             for _, end, rate, *_ in batch[:, chosen].T.tolist():
-                lines.append(f"{source},{end} = {' '.join(self._texts[rate].split())}")
-        return lines
+                shape, row = self._rates[rate]
+                yield end, " ".join(self._texts[rate].split()), self.shapes[shape], self.shapes[shape].rows[row]
 
     def first_source(self) -> int:
         return int(next(batch for batch in self._batches if batch.size)[0, 0])

@@ -17,7 +17,7 @@ TOPICS = {
         ("4, then a", "Add a pool of spares, and list it in the group."),
     ],
     "Moving": [
-        ("1 to 8", "Go to a tab. Tab and Shift+Tab, or ] and [, step through them."),
+        ("1 2 3 …", "Go to a tab. Tab and Shift+Tab, or ] and [, step through them."),
         ("arrows", "Move between cells, or scroll. h j k l do the same."),
         ("p", "Go to the next problem."),
     ],
@@ -30,6 +30,7 @@ TOPICS = {
     ],
     "ASSIST and SURE files": [
         ("Enter  Esc", "Start editing the text, or stop, so that letters are keys again."),
+        ("u  r", "Undo or redo."),
         ("i", "Give values to the names that the file asks for, and to TIME."),
     ],
     "Forms": [
@@ -53,15 +54,22 @@ TOPICS = {
         ("Arithmetic", "10 * lam, 1 - 1e-6, 99.9%, where lam is a parameter"),
     ],
 }
+_FOR_TABLES = ("Getting a result", "Tables", "Forms", "Values")
 
 
 class Help(ModalScreen[None]):
     BINDINGS: ClassVar[list[BindingType]] = [Binding("escape,q,question_mark,enter", "dismiss", "Close")]
 
+    def __init__(self, *, is_for_text: bool = False) -> None:
+        super().__init__()
+        self._hidden = _FOR_TABLES if is_for_text else ()
+
     def compose(self) -> ComposeResult:
         with VerticalScroll(classes="dialog") as box:
             box.border_title, box.border_subtitle = "Help", "↓ ↑ scroll · Esc closes"
             for title, lines in TOPICS.items():
+                if title in self._hidden:
+                    continue
                 table = Table.grid(padding=(0, 1))
                 table.add_column(width=10, style="bold")
                 table.add_column()

@@ -33,7 +33,8 @@ def is_relevant(column: Column, entry: Entry, problems: dict[str | None, Problem
 def problem_line(problem: Problem, prefix: str = "") -> Content:
     mark, style = ("✗", "$text-error") if problem.is_error else ("!", "$text-warning")
     # The command line's advice is --set, which has a key here.
-    words = f"{problem.awaits_value} needs a value. Press i to give it." if problem.awaits_value else problem.message
+    is_awaited = problem.awaits_value and "--set" in problem.message
+    words = f"{problem.awaits_value} needs a value. Press i to give it." if is_awaited else problem.message
     return Content.styled(printable(f"{mark} {prefix}{words}"), style)
 
 

@@ -47,12 +47,12 @@ class Summary(Static):
         first, second = Content.styled("No result yet", "dim"), status_line(status)
         verdict = None
         if result:
-            run = result.runs[-1]
+            run = result.headline
             point = max(run.points, key=lambda each: each.upper)
-            title += f" {mission_text(result, point)}"
+            title += f" {mission_text(result, run, point)}"
             title += f", at its worst {run.variable} = {point.value:g}" if run.variable else ""
             title += f", method {run.method}" * (run.method != "tight")
-            title += f", run {len(result.runs)}" * (len(result.runs) > 1)
+            title += f", run {len(result.runs)}" * (len(result.runs) > 1 and not result.any_fails)
             style = "bold" if status.is_current else "dim strike"
             first = Content.assemble(
                 *(("lower ", "dim"), (lower_text(point.lower, digits_of(run)), style)),

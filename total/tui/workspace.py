@@ -292,4 +292,4 @@ class Workspace(Screen[None]):
     def action_help(self) -> None:
         from total.tui.help import Help
 
-        self.app.push_screen(Help())
+        self.app.push_screen(Help(is_for_text=self.draft.document.suffix != ".toml"))

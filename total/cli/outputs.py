@@ -1,0 +1,42 @@
+"""Prints and writes what a file in the SURE language asks for."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TextIO
+
+from total.cli.outcomes import print_problems
+from total.diagnostics import InputError, Problem, Severity
+from total.files import write_text
+from total.report.nasa_tables import run_lines
+from total.report.terminal import printable
+from total.report.text_plot import plot_lines
+from total.results import Output, Plot, RunTable
+
+
+class OutputWriter:
+    def __init__(self, screen: TextIO) -> None:
+        self._screen = screen
+        self._written: dict[Path, str] = {}
+
+    def put(self, output: Output) -> None:
+        text, file = "".join(f"{line}\n" for line in _lines(output.content)), output.file
+        if file is None:
+            print(text, end="", file=self._screen, flush=True)
+        elif not output.is_phase:
+            self._written[file] = self._written.get(file, "") + text
+            write_text(file, [self._written[file]])
+        else:
+            try:
+                write_text(file, [text])
+            except InputError as error:
+                # LIST = 3 is as often set for its table alone, so this does not spoil the run.
+                print_problems([Problem(error.problems[0].message, None, Severity.SERIOUS)], "")
+
+
+def _lines(content: str | RunTable | Plot) -> Iterable[str]:
+    match content:
+        case RunTable(run, number, model, level, digits):
+            return run_lines(run, number, printable(model), level, digits)
+        case Plot(run, scale):
+            return plot_lines(run, "X" in scale, "Y" in scale)
+    return [content]
