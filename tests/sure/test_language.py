@@ -30,12 +30,6 @@ def test_statements(text, rate):
     assert rate_of(text) == close_to(rate)
 
 
-def test_a_constant_that_no_if_defines_is_zero_with_a_warning():
-    text = "IF 1 > 2 THEN C = 0.5; 1,2 = (1 - C)*1E-3;"
-    assert rate_of(text) == close_to(1e-3)
-    assert "C is taken as 0" in solve_mod(text).problems[0].message
-
-
 def test_settings_override_constants_and_answer_inputs():
     assert rate_of("A = 1 TO 5; INPUT B; C = A*B; 1,2 = C*D;", a="2", B="3", D="1E-3") == close_to(6e-3)
 
@@ -129,6 +123,7 @@ def test_solving_writes_no_file_that_a_model_names(folder):
         ("LEE; 1,2 = 1; 2,3 = <1>;", "needs @2"),
         ("1,2 = #1;", "no run 1"),
         ("X = 1 TO 2; 1,2 = X; RUN; Y = 1 TO 3; 1,2 = Y; RUN; ORPROB;", "same values"),
+        ("IF 1 > 2 THEN C = 0.5; 1,2 = 2*(1 - C);", "needs C, which has no value"),
         ("X = 1;", "no transitions"),
     ],
     ids=lambda value: value[:25],

@@ -44,8 +44,6 @@ class Values:
     quantiles: dict[int, tuple[list[float], TextPlace | None]] = field(default_factory=dict)
     places: dict[str, TextPlace | None] = field(default_factory=dict)
     """Where each constant, and INITIAL_PROBS, was last set."""
-    unset: dict[str, TextPlace | None] = field(default_factory=dict)
-    """The constants that no IF has defined."""
     sweep: tuple[float, float, float | None] | None = None
 
     def number(self, formula: Formula, place: TextPlace | None) -> float:
@@ -63,14 +61,10 @@ class Values:
     def apply(self, entry: Entry, value: float | None) -> None:
         place = entry.place
         if not self.holds(entry.conditions, place):
-            # NASA's program gives 0 to a constant that only an IF defines, and some files rely on that.
-            if isinstance(content := entry.content, Definition) and content.name not in (*self.constants, "START"):
-                self.constants[content.name], self.unset[content.name] = 0, place
             return
         match entry.content:
             case Definition(name, formula):
                 self.constants[name], self.places[name] = self.number(formula, place), place
-                self.unset.pop(name, None)
                 if name == "POINTS" and self.sweep:
                     # As in NASA's program, whichever of BY and POINTS comes later decides.
                     self.sweep = (*self.sweep[:2], None)

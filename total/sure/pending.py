@@ -36,7 +36,6 @@ class PendingModel:
         self.remarks: dict[str, Problem] = {}
         self._look_up = look_up
         self._guard_count = 0
-        self._used_names: set[str] = set()
         self._built: tuple[object, Model, list[Shape]] | None = None
 
     @property
@@ -45,7 +44,6 @@ class PendingModel:
 
     def require_names(self, formulas: Iterable[Formula], reader: Reader, at: int) -> None:
         for name in (name for formula in formulas for name in symbols(formula)):
-            self._used_names.add(name)
             if name not in self.definitions.names:
                 found = re.compile(rf"(?<!\w){re.escape(name)}(?!\w)", re.IGNORECASE).search(reader.text, at)
                 where = found.start() if found else at
@@ -95,11 +93,6 @@ class PendingModel:
         self.remarks.setdefault(problem.message[:24], problem)
 
     def _instance(self, values: Values) -> Instance:
-        for name, place in values.unset.items():
-            if name in self._used_names or self.generated:
-                self._remark(
-                    Problem(f"{name} is taken as 0 where no IF that defines it holds.", place, Severity.SERIOUS)
-                )
         if self.generated:
             return build_instance(
                 self.generated, values, [values.constants] * len(self.generated.families), False, self._remark
