@@ -28,7 +28,7 @@ from total.solve.methods import solve
 HERE = Path(__file__).parent
 SPARES = HERE.parent / "examples" / "shared-spares.ast"
 FARM = HERE.parent / "examples" / "repairable-farm.ast"
-STORM_CUT_OFF = int(os.environ.get("STORM_CUT_OFF", 240))
+STORM_CUT_OFF = int(os.environ.get("STORM_CUT_OFF", 180))
 MEASURE = """
 import resource, subprocess, sys, time
 started = time.perf_counter()

@@ -1,0 +1,58 @@
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.helpers import ROOT, only_point, solve_ast, solve_mod
+from total.analysis.documents import open_document
+from total.tables.schema import TABLES
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    found = re.findall(r"^```(\w*)\n(.*?)^```", (ROOT / page).read_text(), re.DOTALL | re.MULTILINE)
+    return [text for kind, text in found if kind == language]
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/commands.md"])
+def test_the_commands_shown_run(folder, monkeypatch, page):
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=":")
+    for name in ("specs", "examples"):
+        shutil.copytree(ROOT / name, folder / name)
+    lines = [line for block in blocks(page, "sh") for line in block.splitlines()]
+    commands = [line for line in lines if not re.match(r"python3|total +#", line)]
+    assert commands
+    for command in commands:
+        done = subprocess.run(["bash", "-o", "pipefail", "-c", command], stdin=subprocess.DEVNULL, capture_output=True)
+        assert done.returncode == 0, (command, done.stderr)
+
+
+def test_the_models_shown_solve(folder):
+    (folder / "shown.toml").write_text(blocks("docs/tables.md", "toml")[0])
+    assert 0 < only_point(open_document(folder / "shown.toml").solve()).lower < 1e-3
+    assert 0 < only_point(solve_ast(blocks("docs/assist.md", "")[0])).lower < 1e-3
+    assert len(solve_mod(blocks("docs/sure.md", "")[0]).runs[0].points) == 3
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "examples").iterdir()), ids=lambda path: path.name)
+def test_the_examples_have_no_warnings(path):
+    assert not open_document(path, ask=lambda _: "0.999").check()
+
+
+def test_every_column_is_explained():
+    text = (ROOT / "docs" / "tables.md").read_text()
+    assert not [name for table in TABLES.values() for name in table.columns if f"`{name}`" not in text]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for file, anchor in re.findall(r"\]\(([\w/-]+\.\w+|)#?([a-z-]*)\)", page.read_text()):
+        target = page.parent / file if file else page
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
