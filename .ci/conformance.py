@@ -21,7 +21,7 @@ folder, failures = Path(sys.argv[1]).resolve(), 0
 for suite, source in {"tables": "tables", "assist": "assist", "sure": "sure", "tight": "sure"}.items():
     cases = json.loads((folder / source / "expected.json").read_text())
     with tempfile.TemporaryDirectory() as scratch:
-        # A model with LIST = 3 writes a file beside itself, so the cases are run on a copy.
+        # The cases are run on a copy, beside the shorter list of what to expect.
         for file in (folder / source).iterdir():
             shutil.copyfile(file, Path(scratch, file.name))
         kept = {name: case for name, case in cases.items() if name not in WRONG_CASES.get(suite, ())}

@@ -206,7 +206,8 @@ def test_total_solves_the_phases_of_a_mission_afresh(total, folder, command):
     (folder / "mission.mod").write_text(PHASES)
     result = total(command, "mission.mod", *["--json"] * (command == "solve"))
     assert result.exit_code == 0
-    assert ((folder / "first.ini").read_text() == "stale") == (command == "check")
+    assert (folder / "first.ini").read_text() == "stale"
+    assert "first.ini is left as it was" in result.stderr
     if command == "solve":
         point = json.loads(result.stdout)["runs"][1]["points"][0]
         assert point["upper"] == close_to(-math.expm1(-5e-3) - 5e-3 * math.exp(-5e-3))
@@ -222,13 +223,15 @@ def test_a_phase_cannot_start_from_a_sweep(total, folder):
     assert "that was a sweep" in result.stderr
 
 
-def test_total_solve_prints_and_writes_what_the_file_asks_for(total, folder):
+def test_total_solve_prints_what_the_file_asks_for_and_writes_nothing(total, folder):
     text = "X = 2; 1,2 = X*1E-3; X = 3; SHOW 1-2; CALC X TO sum.txt; L = 1 TO 2; 2,3 = L; RUN run.txt; PLOT;"
     (folder / "model.mod").write_text(text)
     result = total("solve", "model.mod")
     assert "1,2 = X*1E-3   (* 0.002 *)" in result.stdout
-    assert (folder / "sum.txt").read_text() == "  = 3.0\n"
-    assert "LOWERBOUND" in (folder / "run.txt").read_text()
+    assert "  = 3.0\n" in result.stdout
+    assert "U upper bound" in result.stdout
+    assert "run.txt is left as it was" in result.stderr
+    assert [path.name for path in folder.iterdir()] == ["model.mod"]
     assert len(json.loads(total("solve", "model.mod", "--json").stdout)["runs"]) == 1
 
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from total.analysis.combining import any_fails
-from total.diagnostics import InputError, Problem, refusal
+from total.diagnostics import InputError, Problem, Severity, refusal
 from total.markov.fast_exits import fast_exits
 from total.progress import Ask, Monitor
 from total.results import Output, Point, Result, Run, RunTable
@@ -29,12 +29,13 @@ def solve_pending(model: PendingModel, method: str | None, monitor: Monitor) -> 
 
 
 class QuietHost(Host):
-    """Gathers results and outputs, and never prints or writes a file itself."""
+    """Gathers results and outputs, and never prints or writes a file."""
 
     def __init__(self, method: str | None, ask: Ask | None, monitor: Monitor) -> None:
         self._method, self._ask, self._monitor = method, ask, monitor
         self._any_fails: Run | None = None
         self._outputs: list[Output] = []
+        self._unwritten: list[Problem] = []
 
     def run(self, model: PendingModel) -> Run:
         return solve_pending(model, self._method, self._monitor)
@@ -43,16 +44,19 @@ class QuietHost(Host):
         return self._ask(f"{name}?") if self._ask else None
 
     def put(self, output: Output) -> None:
+        if output.file and (not output.is_phase or output.file.exists()):
+            message = f"{output.file} is left as it was: only the sure, stem and paws commands write files."
+            self._unwritten.append(Problem(message, None, Severity.WARNING))
         # The result holds each run already.
-        if output.file or not isinstance(output.content, RunTable):
-            self._outputs.append(output)
+        if not output.is_phase and not isinstance(output.content, RunTable):
+            self._outputs.append(replace(output, file=None))
 
     def combine(self, runs: list[Run], level: float) -> None:
         self._any_fails = any_fails(runs)
 
     def result(self, session: Session, *earlier: Problem) -> Result:
         session.finish()
-        problems = tuple(dict.fromkeys((*earlier, *session.problems)))
+        problems = tuple(dict.fromkeys((*earlier, *session.problems, *self._unwritten)))
         if session.error_count:
             raise InputError(*problems)
         if not session.runs:

@@ -26,10 +26,10 @@ def run_lines(run: Run, number: int, model: str, level: float, digits: float) ->
                 yield from ("", f"{run.variable:>21} = {_number(point.value or 0)}")
             yield from (
                 _exact_states(point, number)
-                if run.method == "exact"
-                else _sure_states(point, point.search or _no_search(point), number, digits)
+                if point.search is None
+                else _sure_states(point, point.search, number, digits)
             )
-    elif level and run.method == "exact":
+    elif level and run.points[0].search is None:
         yield f"{run.variable or '':>12}    PROBABILITY      ACCURACY                 RUN #{number}"
         yield " -----------   -------------   -----------"
         yield from (f"{_value(point)}{_exact(point)}" for point in run.points)
@@ -37,18 +37,12 @@ def run_lines(run: Run, number: int, model: str, level: float, digits: float) ->
     elif level:
         yield f"{run.variable or '':>12}    LOWERBOUND    UPPERBOUND    COMMENTS                 RUN #{number}"
         yield f" -----------   -----------   -----------{_COMMENT_RULE}"
-        searches = [point.search or _no_search(point) for point in run.points]
+        searches = [point.search for point in run.points if point.search]
         for point, search in zip(run.points, searches, strict=True):
             tags = [f"<prune {_number(search.pruned_mass)}>"] * bool(search.pruned_paths)
             yield _value(point) + _pair(point.lower, point.upper) + _comments(point, search, digits, tags)
         yield ""
         yield from _search_lines(max(searches, key=lambda search: search.paths), " ", " ")
-
-
-def _no_search(point: Point) -> PathSearch:
-    """The tight method follows no paths."""
-    uppers = tuple(cause.upper for cause in point.causes)
-    return PathSearch(0, 0, 0, 0, False, 0, 0, False, (), (False,) * len(uppers), uppers)
 
 
 def _value(point: Point) -> str:
@@ -70,8 +64,7 @@ def _search_lines(search: PathSearch, margin: str, separator: str) -> Iterator[s
         yield f"{margin}{search.truncated_loops} LOOP(S) TRUNCATED AT DEPTH {search.most_visits:g}"
     pruned = f"{separator}{search.pruned_paths} PATH(S) PRUNED" * bool(search.pruned_paths)
     at_level = f" AT LEVEL {search.prune_level:.1E}" if pruned and not search.is_automatic else ""
-    if search.most_visits or search.paths or pruned:
-        yield f"{margin}{search.paths} PATH(S) TO DEATH STATES{pruned}{at_level}"
+    yield f"{margin}{search.paths} PATH(S) TO DEATH STATES{pruned}{at_level}"
     if pruned and search.is_automatic:
         yield f"{margin}HIGHEST PRUNE LEVEL = {_number(search.prune_level)}"
 

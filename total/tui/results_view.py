@@ -66,7 +66,7 @@ class ResultsView(VerticalScroll):
         if result and result.any_fails:
             parts += ["", Text("Any of the runs fails (ORPROB)", "bold"), sweep_table(result.any_fails, None)]
         if result:
-            parts += [Text(out.content) for out in result.outputs if isinstance(out.content, str) and not out.file]
+            parts += [Text(out.content) for out in result.outputs if isinstance(out.content, str)]
         self._tables.update(Group(*parts))
         self._tables.display = bool(parts)
         notes = [problem_line(problem, place_words(problem)) for problem in status.errors]
