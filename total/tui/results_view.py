@@ -52,6 +52,7 @@ class ResultsView(VerticalScroll):
             [comparison_table([result, *status.others]), ""] if result and status.others else []
         )
         for number, run in enumerate(result.runs if result else (), 1):
+            parts += [""] * (number > 1)
             parts += [Text(f"Run {number}", "bold")] if result and len(result.runs) > 1 else []
             point = max(run.points, key=lambda each: each.upper)
             if run.variable:
