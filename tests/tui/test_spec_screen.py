@@ -1,3 +1,4 @@
+import asyncio
 import math
 import re
 import shutil
@@ -9,6 +10,7 @@ from tests.oracles.unit_chain import failure_probabilities
 from tests.tui.driver import running
 from total.assist.generator import generate
 from total.report.numbers import upper_text
+from total.tui.form import Field
 
 
 @pytest.fixture
@@ -174,3 +176,13 @@ async def test_methods_are_changed_and_compared(folder):
         await ui.see("method sure", "7.47848e-15")
         await ui.type("M")
         await ui.see("Gap", "7.73194e-15", "7.47848e-15", "7.7319438")
+
+
+async def test_keys_wait_for_a_form_that_is_slow_to_open(pools, monkeypatch):
+    async def dawdle(_field):
+        await asyncio.sleep(0.1)
+
+    monkeypatch.setattr(Field, "on_mount", dawdle, raising=False)
+    async with running(pools) as ui:
+        await ui.type("2", "enter", "tab", "4 FPHM")
+        await ui.see('"FPHM" is not a unit')

@@ -2,11 +2,13 @@
 
 import gc
 import os
+import os.path
 from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar
 
+from rich.text import Text
 from textual.app import SystemCommand
 from textual.binding import Binding, BindingType
 from textual.screen import Screen
@@ -82,8 +84,10 @@ class TotalApp(TypeAheadApp):
         self.switch_screen(_welcome())
 
     def on_pick_file(self) -> None:
-        from textual_fspicker import FileOpen, Filters
+        from textual_fspicker import FileOpen, Filters, Icons
 
+        # The default icons are emoji, which many terminals lack or draw at the wrong width.
+        Icons.set_picker(lambda path: Text("▸" if os.path.isdir(path) else " "))  # noqa: PTH112  It never raises.
         filters = Filters(("Models", lambda path: path.suffix.lower() in SUFFIXES))
         self.push_screen(
             FileOpen(Path.cwd(), title="Open: Enter chooses, Tab goes to the name, Esc cancels", filters=filters),

@@ -6,10 +6,12 @@ would reach the table before the form opens, and Enter would overtake the digits
 
 import asyncio
 from collections import deque
+from collections.abc import Iterator
 
 from textual import events
 from textual.app import App
 from textual.dom import DOMNode
+from textual.widget import Widget
 
 _POLL_SECONDS = 0.01
 _MOST_POLLS = 200
@@ -41,9 +43,16 @@ class TypeAheadApp(App[None]):
             self.post_message(self._waiting[0])
             await _caught_up(self)
             for _ in range(_ROUNDS):
-                for node in (self.focused or self.screen).ancestors_with_self if self.screen_stack else ():
+                for node in self._nodes_that_may_be_busy():
                     await _caught_up(node)
             self._waiting.popleft()
+
+    def _nodes_that_may_be_busy(self) -> Iterator[DOMNode]:
+        """Those that a key passes, and then any still being built, since one of them may take the focus."""
+        if self.screen_stack:
+            yield from (self.focused or self.screen).ancestors_with_self
+        if self.screen_stack:
+            yield from (node for node in self.screen.walk_children(Widget, with_self=True) if not node.is_mounted)
 
 
 async def _caught_up(node: DOMNode) -> None:
