@@ -248,3 +248,12 @@ def test_the_model_of_a_faulty_assist_file_is_refused_as_that(total, folder):
     (folder / "bad.ast").write_text("SPACE = (N")
     total("assist", "bad")
     assert "ASSIST found errors" in total("sure", "bad").stderr
+
+
+def test_what_one_phase_prunes_stays_in_doubt_in_the_next(total, folder):
+    (folder / "first.mod").write_text("1,2 = 0.1; 1,3 = 1E-6; PRUNESTATES = 2; LIST = 3; TIME = 1; RUN;")
+    (folder / "mission.mod").write_text("READ0 first; 1,2 = 0; 1,3 = 1E-6; READ0 first.ini; RUN;")
+    first, second = (run["points"][0] for run in json.loads(total("solve", "mission.mod", "--json").stdout)["runs"])
+    assert second["lower"] < 2e-6 < first["upper"] < second["upper"]
+    (folder / "mission.mod").write_text("READ0 first; 1,2 = 0.1; 2,3 = 1E-3; READ0 first.ini; RUN;")
+    assert "Prune the same states in every phase" in total("solve", "mission.mod").stderr

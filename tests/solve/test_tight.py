@@ -99,6 +99,7 @@ def test_a_probability_too_small_to_compute_is_not_called_zero():
         ([(0, 1, "<1, 1>"), (0, 1, "FAST 5")], "less than 1"),
         ([(0, 1, "<1, 1, 0.9>"), (0, 1, "FAST 5")], "too much for their means"),
         ([(0, 1, "<0, 1>")], "mean of 0"),
+        ([(0, 2, 1), (2, 3, "<0, 0>"), (3, 2, "<0, 0>"), (2, 1, 0.1)], "follow one another for ever"),
     ],
 )
 def test_invalid_models_are_refused(edges, words):

@@ -38,18 +38,22 @@ def solve(instance: Instance, method: str = "tight", monitor: Monitor = SILENT) 
     if method == "exact":
         bounds = tight_bounds(instance, monitor)
     elif method == "sure" or instance.lee is not None or (not instance.time and _starts_in_recovery(instance)):
-        # Most runs do not need it, and it loads more of scipy.
-        from total.solve.sure import sure_bounds
-
-        bounds = sure_bounds(instance if method == "sure" else _for_best_bounds(instance), monitor)
+        bounds = _by_paths(instance if method == "sure" else _for_best_bounds(instance), monitor)
     else:
         bounds = tight_bounds(instance, monitor)
         if _gap(instance, bounds) > WIDE and bounds.upper.sum() > 1e-280:
-            from total.solve.sure import sure_bounds
-
-            second = sure_bounds(_for_best_bounds(instance), monitor, _SECOND_OPINION_BUDGET)
+            second = _by_paths(_for_best_bounds(instance), monitor, _SECOND_OPINION_BUDGET)
             return _point(instance, method, bounds, second)
     return _point(instance, method, bounds)
+
+
+def _by_paths(instance: Instance, monitor: Monitor, *budget: int) -> Bounds:
+    # Most runs do not need it, and it loads more of scipy.
+    from total.solve.sure import sure_bounds
+
+    # Round a loop, upper factors above 1 can overflow. The bound is then 1.
+    with np.errstate(over="ignore", invalid="ignore"):
+        return sure_bounds(instance, monitor, *budget)
 
 
 def _require_in_range(instance: Instance) -> None:

@@ -11,12 +11,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
+from total.diagnostics import refusal
 from total.markov.graphs import reachable, subgraph
 from total.markov.instance import Instance
-from total.markov.model import LIVE
+from total.markov.model import LIVE, Kind
 from total.progress import Monitor
 from total.solve.bandwidth import terms_needed
-from total.solve.exits import weigh_exits
+from total.solve.exits import Exits, weigh_exits
 from total.solve.network import Network, Solver
 from total.solve.plan import Plan
 from total.solve.sums import Sums
@@ -62,6 +63,7 @@ class Transforms:
         if passes.any():
             # A loop of general states that nothing leaves would stop the clock for ever. It never fails.
             passes = passes & is_reached & reachable(graph.T.tocsr(), (is_end | is_timed).nonzero()[0])
+            _refuse_timeless_loops(instance, exits, exits.is_general & is_reached & ~passes)
             kept &= (is_timed | passes).take(sources)
             graph = subgraph(graph_of(exits.most), kept)
         del sources
@@ -138,3 +140,14 @@ class Transforms:
             # The most probabilities of a loop can add up to more than 1. A negative flow shows that.
             values[:, ~(flows.min(axis=0) >= -1e-280)] = np.inf
         return values
+
+
+def _refuse_timeless_loops(instance: Instance, exits: Exits, is_trapped: np.ndarray) -> None:
+    """A rate out of such a loop acts for no time on each of infinitely many passes, which settles nothing."""
+    if is_trapped.any():
+        model = instance.model
+        has_rate = (instance.kinds != Kind.GENERAL) & (instance.rates[:, 0] > 0)
+        if (is_moot := is_trapped[model.sources()] & has_rate[model.rate_ids] & (exits.most == 0)).any():
+            state = model.describe_state(model.source_of(transition := int(is_moot.argmax())))
+            message = f"From {state}, recoveries follow one another for ever. Give those there a mean above 0."
+            raise refusal(message, model.place_of(transition))

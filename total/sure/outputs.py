@@ -42,4 +42,6 @@ def _initial_text(point: Point) -> str:
     """The probabilities at the end of one phase, failed states included, as the start of the next."""
     states = sorted((*point.causes, *point.operational), key=lambda each: each.state or 0)
     rows = (f"{each.state:>7}: ({each.lower:.16E}, {each.upper:.16E})" for each in states if each.upper)
-    return "INITIAL_PROBS(\n" + ",\n".join(rows) + "\n);"
+    # What was pruned may or may not have failed, and must stay in doubt.
+    pruned = ", ".join(str(each.state) for each in states if each.pruned and each.upper)
+    return "INITIAL_PROBS(\n" + ",\n".join(rows) + "\n);" + f"\nPRUNESTATES = ({pruned});" * bool(pruned)

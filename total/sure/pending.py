@@ -121,6 +121,9 @@ class PendingModel:
             message = f"The start state is taken to be {start}, the first with no way in. Set START to be sure."
             self._remark(Problem(message, None, Severity.SERIOUS if origins.sum() > 1 else Severity.WARNING))
         if with_exits := sorted(values.pruned.intersection(model.numbers[np.diff(model.offsets) > 0].tolist())):
+            if carried := [state for state in with_exits if state in values.initial]:
+                message = f"State {carried[0]} is pruned and has an initial probability, so it can have no transitions."
+                raise refusal(f"{message} Prune the same states in every phase.", values.places["INITIAL_PROBS"])
             message = f"PRUNESTATES has no effect on state {with_exits[0]}, which has transitions out of it."
             self._remark(Problem(message, None, Severity.SERIOUS))
         if not model.causes:
