@@ -11,9 +11,9 @@ from pathlib import Path
 WRONG_CASES = {
     # NASA's ASSIST passes over a DEATHIF that sums a VARIABLE array, and credits the death to the next one.
     "assist": ["feature_derived.ast"],
-    # NASA's SURE allows for Lee's quantile on only one exit of each state, so its lower bound is too high.
-    "sure": ["T133_3lee2.mod", "T184_BUG2.mod"],
+    # NASA's SURE allows for Lee's quantile on only one exit of each state, so T133's lower bound is too high.
     # No IF defines T184's DC. NASA's figures are those of a rate of 2 in place of each that uses it.
+    "sure": ["T133_3lee2.mod", "T184_BUG2.mod"],
     "tight": ["T184_BUG2.mod"],
 }
 

@@ -115,7 +115,8 @@ class Result:
     assumptions: tuple[str, ...] = ()
     any_fails: Run | None = None
     """What ORPROB asked for."""
-    outputs: tuple[Output, ...] = ()
+    printouts: tuple[str | Plot, ...] = ()
+    """What SHOW, CALC and PLOT asked for."""
 
     @property
     def headline(self) -> Run:

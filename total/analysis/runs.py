@@ -6,7 +6,7 @@ from total.analysis.combining import any_fails
 from total.diagnostics import InputError, Problem, Severity, refusal
 from total.markov.fast_exits import fast_exits
 from total.progress import Ask, Monitor
-from total.results import Output, Point, Result, Run, RunTable
+from total.results import Output, Plot, Point, Result, Run, RunTable
 from total.solve.methods import solve
 from total.sure.pending import PendingModel
 from total.sure.session import Host, Session
@@ -34,7 +34,7 @@ class QuietHost(Host):
     def __init__(self, method: str | None, ask: Ask | None, monitor: Monitor) -> None:
         self._method, self._ask, self._monitor = method, ask, monitor
         self._any_fails: Run | None = None
-        self._outputs: list[Output] = []
+        self._printouts: list[str | Plot] = []
         self._unwritten: list[Problem] = []
 
     def run(self, model: PendingModel) -> Run:
@@ -49,7 +49,7 @@ class QuietHost(Host):
             self._unwritten.append(Problem(message, None, Severity.WARNING))
         # The result holds each run already.
         if not output.is_phase and not isinstance(output.content, RunTable):
-            self._outputs.append(replace(output, file=None))
+            self._printouts.append(output.content)
 
     def combine(self, runs: list[Run], level: float) -> None:
         self._any_fails = any_fails(runs)
@@ -61,4 +61,6 @@ class QuietHost(Host):
             raise InputError(*problems)
         if not session.runs:
             raise refusal("The file has no transitions. A transition is written as 1,2 = 3*LAMBDA;")
-        return Result(tuple(session.runs), problems=problems, any_fails=self._any_fails, outputs=tuple(self._outputs))
+        return Result(
+            tuple(session.runs), problems=problems, any_fails=self._any_fails, printouts=tuple(self._printouts)
+        )

@@ -52,13 +52,10 @@ def solve_sweep(document: Document, sweep: Sweep, method: str = "tight", monitor
     runs = [_joined(same_run, sweep) for same_run in zip(*(result.runs for result in results), strict=True)]
     assumptions = dict.fromkeys(assumption for result in results for assumption in result.assumptions)
     target = results[0].target if all(result.target == results[0].target for result in results) else None
-    combined = (
-        _joined([result.any_fails for result in results if result.any_fails], sweep)
-        if all(r.any_fails for r in results)
-        else None
-    )
+    orprobs = [result.any_fails for result in results if result.any_fails]
+    any_fails = _joined(orprobs, sweep) if len(orprobs) == len(results) else None
     return replace(
-        results[0], runs=tuple(runs), target=target, any_fails=combined, assumptions=tuple(assumptions), outputs=()
+        results[0], runs=tuple(runs), target=target, any_fails=any_fails, assumptions=tuple(assumptions), printouts=()
     )
 
 

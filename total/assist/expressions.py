@@ -11,7 +11,7 @@ from total.assist.syntax import Call, Element, Enclosed, Expression, Name, Numbe
 from total.assist.values import LARGEST_WHOLE, Array, Type, Value, constant, fixed, require_type, whole, within
 from total.diagnostics import SourceError, counted
 from total.markov.arithmetic import COMPARISONS, FUNCTIONS
-from total.markov.formula import Formula, Literal, Operation, Slot, Symbol, has_symbols, literal, symbols
+from total.markov.formula import Formula, Literal, Operation, Slot, Symbol, has_symbols, literal, number_value, symbols
 
 MOST_ELEMENTS = 100_000
 
@@ -122,9 +122,7 @@ class Compiler:
 
     def _number(self, node: Number) -> Value:
         text = node.text.replace("D", "E")
-        number = float(text)
-        if math.isinf(number) or (number == 0 and text.partition("E")[0].strip("0.")):
-            raise SourceError(node.at, f"{node.text} is beyond the range of numbers, 1E-308 to 1E308.")
+        number = number_value(text, node.at)
         is_whole = text.isdigit() and number <= LARGEST_WHOLE
         value = constant(int(number) if is_whole else number)
         value.formula = Literal(str(int(number)) if is_whole else "0" * text.startswith(".") + text, number)

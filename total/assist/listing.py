@@ -5,20 +5,16 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 
 from total.assist import syntax
+from total.assist.comments import open_marks
 from total.assist.program import Program
 from total.diagnostics import Problem, TextPlace
 
-_COMMENT_OR_QUOTE = re.compile(r'\(\*.*?(?:\*\)|\Z)|\{[^}]*|"[^"]*"?', re.DOTALL)
 _MARGIN = len("(0001): ")
 
 
 def numbered_lines(text: str) -> list[str]:
     """An X marks a line that begins inside a comment."""
-    continued: set[int] = set()
-    line = position = 0
-    for match in _COMMENT_OR_QUOTE.finditer(text):
-        line, position = line + text.count("\n", position, match.start()), match.start()
-        continued.update(range(line + 2, line + 2 + match[0].count("\n") * (match[0][0] != '"')))
+    continued = {line + 1 for line, mark in open_marks(text).items() if mark != '"'}
     lines = text.removesuffix("\n").split("\n")
     return [f"({n:04}){'X' if n in continued else ':'} {line}" for n, line in enumerate(lines, 1)]
 

@@ -15,7 +15,7 @@ from total.analysis.sweeps import Sweep, solve_sweep
 from total.cli import NASA_COMMANDS, run_nasa_command
 from total.cli.asking import Asker
 from total.cli.outcomes import NOT_PROVED, exit_statuses, monitored, print_problems
-from total.cli.outputs import OutputWriter
+from total.cli.outputs import output_text
 from total.cli.settings import split_settings
 from total.diagnostics import Severity, counted, refusal
 from total.progress import DEFAULT_MAX_STATES
@@ -137,9 +137,8 @@ def solve(
             print(*result.notes, sep="\n", end="\n" * bool(result.notes), file=sys.stderr)
         else:
             Console(highlight=False).print(result_view(result))
-        writer = OutputWriter(sys.stderr if json or csv else sys.stdout)
-        for output in result.outputs:
-            writer.put(output)
+        for printout in result.printouts:
+            print(output_text(printout), end="", file=sys.stderr if json or csv else sys.stdout, flush=True)
         worst = max(point.upper for run in (*result.runs, result.headline) for point in run.points)
         if require is not None and worst > require:
             print(f"Not proved: the upper bound {upper_text(worst)} is above {require:g}.", file=sys.stderr)

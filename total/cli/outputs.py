@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TextIO
 
 from total.cli.outcomes import print_problems
 from total.diagnostics import InputError, Problem, Severity
@@ -14,14 +13,13 @@ from total.results import Output, Plot, RunTable
 
 
 class OutputWriter:
-    def __init__(self, screen: TextIO) -> None:
-        self._screen = screen
+    def __init__(self) -> None:
         self._written: dict[Path, str] = {}
 
     def put(self, output: Output) -> None:
-        text, file = "".join(f"{line}\n" for line in _lines(output.content)), output.file
+        text, file = output_text(output.content), output.file
         if file is None:
-            print(text, end="", file=self._screen, flush=True)
+            print(text, end="", flush=True)
         elif not output.is_phase:
             self._written[file] = self._written.get(file, "") + text
             write_text(file, [self._written[file]])
@@ -31,6 +29,10 @@ class OutputWriter:
             except InputError as error:
                 # LIST = 3 is as often set for its table alone, so this does not spoil the run.
                 print_problems([Problem(error.problems[0].message, None, Severity.SERIOUS)], "")
+
+
+def output_text(content: str | RunTable | Plot) -> str:
+    return "".join(f"{line}\n" for line in _lines(content))
 
 
 def _lines(content: str | RunTable | Plot) -> Iterable[str]:

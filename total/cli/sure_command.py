@@ -34,7 +34,7 @@ _WHAT = {
 class _Console(Host):
     def __init__(self, method: str) -> None:
         self._method = method
-        self._writer = OutputWriter(sys.stdout)
+        self._writer = OutputWriter()
         self._echoed: dict[Reader, tuple[int, int]] = {}
         self._asker = Asker(sys.stdout)
         self.piped: Reader | None = None

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from total.diagnostics import refusal
+from total.diagnostics import InputError
 from total.markov.instance import Instance
 from total.markov.model import Kind
 from total.markov.rates import PROBABILITY_TOLERANCE
@@ -97,6 +97,5 @@ def _check_consistent(instance: Instance, firsts: np.ndarray, p: np.ndarray, d: 
             source = model.source_of(int(firsts[wrong.argmax()]))
             exits = np.arange(model.offsets[source], model.offsets[source + 1])
             general = int(exits[(instance.kinds[model.rate_ids[exits]] == Kind.GENERAL).argmax()])
-            state, total = model.describe_state(source), f"{p[wrong.argmax()]:.12g}"
-            message = f"In {state}, the probabilities of the general transitions add up to {total}. {words}"
-            raise refusal(message, model.place_of(general))
+            message = f"the probabilities of the general transitions add up to {p[wrong.argmax()]:.12g}. {words}"
+            raise InputError(model.problem_at(general, message))

@@ -1,11 +1,13 @@
 """Arithmetic on named constants: evaluated when a model is solved, printed when it is exported."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from total.diagnostics import SourceError
 from total.markov.arithmetic import FUNCTIONS, OPERATORS
 
 
@@ -53,6 +55,14 @@ class UndefinedSymbolError(Exception):
 
 def literal(value: float) -> Formula:
     return Operation("neg", (literal(-value),)) if value < 0 else Literal(number_text(value), float(value))
+
+
+def number_value(text: str, at: int) -> float:
+    text = text.upper().replace("D", "E")
+    value = float(text)
+    if math.isinf(value) or (value == 0 and text.partition("E")[0].strip("0.")):
+        raise SourceError(at, f"{text[:40]} is beyond the range of numbers, 1E-308 to 1E308.")
+    return value
 
 
 def number_text(value: float) -> str:

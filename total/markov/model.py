@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from total.diagnostics import TextPlace
+from total.diagnostics import Problem, TextPlace
 from total.markov.formula import Formula, evaluate, format_template, number_text
 
 LIVE = -1
@@ -110,6 +110,9 @@ class Model:
 
     def source_of(self, transition: int) -> int:
         return int(np.searchsorted(self.offsets, transition, side="right")) - 1
+
+    def problem_at(self, transition: int, words: str) -> Problem:
+        return Problem(f"In {self.describe_state(self.source_of(transition))}, {words}", self.place_of(transition))
 
     def place_of(self, transition: int) -> TextPlace | None:
         if self.locate:

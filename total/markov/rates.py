@@ -64,8 +64,7 @@ def rate_problem(model: Model, rate: int, words: str) -> Problem:
     transition, family = int((model.rate_ids == rate).argmax()), int(model.family_of_rate[rate])
     row = rate - int(np.searchsorted(model.family_of_rate, family))
     text = next(itertools.islice(model.families[family].texts(), row, None))
-    state = model.describe_state(model.source_of(transition))
-    return Problem(f"In {state}, the rate {text} {words}", model.place_of(transition))
+    return model.problem_at(transition, f"the rate {text} {words}")
 
 
 def _checks(is_general: np.ndarray, table: np.ndarray) -> list[tuple[np.ndarray, str]]:

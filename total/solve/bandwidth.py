@@ -23,10 +23,10 @@ _SPARE_WORK = 3e6
 _SHARES = (0, 1e-12, 1e-9, 1e-6, 1e-4, 1e-2, 0.2)
 
 
-def terms_needed(graph: csr_array, is_timed: np.ndarray, plan: Plan, mission: float) -> int:
-    exits = np.where(is_timed, graph @ np.ones(len(is_timed)), 0) * mission
+def terms_needed(graph: csr_array | None, exits: np.ndarray, is_timed: np.ndarray, plan: Plan) -> int:
+    """`graph` is None if it has no loops. `exits` has each timed state's total rate, times the mission."""
     stages = math.sqrt(min(plan.longest_path, exits.max()))
-    if plan.largest_component == 1:
+    if graph is None:
         return math.ceil(_TERMS_PER_STAGE * stages)
     is_quick = ~is_timed | (exits >= _SLOW_EXITS)
     quick = subgraph(graph, is_quick.take(tails(graph)))

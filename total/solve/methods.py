@@ -41,19 +41,17 @@ def solve(instance: Instance, method: str = "tight", monitor: Monitor = SILENT) 
         bounds = _by_paths(instance if method == "sure" else _for_best_bounds(instance), monitor)
     else:
         bounds = tight_bounds(instance, monitor)
-        if _gap(instance, bounds) > WIDE and bounds.upper.sum() > 1e-280:
+        if _gap(bounds) > WIDE and bounds.upper.sum() > 1e-280:
             second = _by_paths(_for_best_bounds(instance), monitor, _SECOND_OPINION_BUDGET)
             return _point(instance, method, bounds, second)
     return _point(instance, method, bounds)
 
 
-def _by_paths(instance: Instance, monitor: Monitor, *budget: int) -> Bounds:
+def _by_paths(instance: Instance, monitor: Monitor, budget: int | None = None) -> Bounds:
     # Most runs do not need it, and it loads more of scipy.
     from total.solve.sure import sure_bounds
 
-    # Round a loop, upper factors above 1 can overflow. The bound is then 1.
-    with np.errstate(over="ignore", invalid="ignore"):
-        return sure_bounds(instance, monitor, *budget)
+    return sure_bounds(instance, monitor, budget)
 
 
 def _require_in_range(instance: Instance) -> None:
@@ -67,9 +65,8 @@ def _require_in_range(instance: Instance) -> None:
 
 def _starts_in_recovery(instance: Instance) -> bool:
     """Such a state can be left in no time at all."""
-    model = instance.model
-    recovering = model.sources()[instance.kinds[model.rate_ids] == Kind.GENERAL]
-    return bool(np.isin(instance.start.states, recovering).any())
+    recovering = fast_exits(instance, with_markov=False)
+    return recovering is not None and bool(np.isin(instance.start.states, recovering.sources).any())
 
 
 def _for_best_bounds(instance: Instance) -> Instance:
@@ -83,15 +80,14 @@ def _as_markov(instance: Instance) -> Instance:
     is_general, (first, _, probability) = instance.kinds == Kind.GENERAL, instance.rates.T
     is_instant = (is_general & (first == 0) & (probability > 0))[instance.model.rate_ids]
     if is_instant.any():
-        model, transition = instance.model, int(is_instant.argmax())
-        state = model.describe_state(model.source_of(transition))
-        raise refusal(f"In {state}, a mean of 0 has no rate, which the exact method needs.", model.place_of(transition))
+        words = "a mean of 0 has no rate, which the exact method needs."
+        raise InputError(instance.model.problem_at(int(is_instant.argmax()), words))
     rates = instance.rates.copy()
     rates[is_general, 0] = probability[is_general] / np.where(first > 0, first, 1)[is_general]
     return replace(instance, rates=rates, kinds=np.zeros_like(instance.kinds))
 
 
-def _gap(instance: Instance, bounds: Bounds) -> float:
+def _gap(bounds: Bounds) -> float:
     return float((bounds.upper - bounds.lower).sum() / (bounds.upper.sum() or 1))
 
 

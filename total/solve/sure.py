@@ -28,6 +28,8 @@ _ROUNDING = 1e-12
 _REMARKS = ("RECOVERY TOO SLOW", "DELTA > TIME", "RATE TOO FAST")
 
 
+# Round a loop, upper factors above 1 can overflow. The bound is then 1.
+@np.errstate(over="ignore", invalid="ignore")
 def sure_bounds(instance: Instance, monitor: Monitor, budget: int | None = None) -> Bounds:
     graph, budget = _PathGraph(instance), budget or DEFAULT_BUDGET
     bounds = _deep_enough(graph, budget, monitor).bounds()

@@ -73,7 +73,7 @@ def _by_uniformization(transforms: Transforms, monitor: Monitor) -> Interval | N
         return None
     steps = uniformization.step_count(graph, transforms.mission)
     is_quick = steps <= _FEW_STEPS and transforms.plan.largest_component > LARGEST_DENSE
-    is_quick |= steps <= _STEPS_PER_TERM * transforms.terms_needed and transforms.factored_states > 0
+    is_quick = is_quick or (transforms.factored_states > 0 and steps <= _STEPS_PER_TERM * transforms.terms_needed)
     if not is_quick and (transforms.factored_states < _MANY_FACTORED or steps * graph.nnz > _MOST_UNIFORM_WORK):
         return None
     start = np.zeros(graph.shape[0])

@@ -7,6 +7,7 @@ which serve to bound growth, its arrivals stand in for it.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -69,11 +70,11 @@ class Transforms:
         del sources
         self.plan = plan = Plan(graph, is_timed)
         self.cyclic_graph = graph if plan.largest_component > 1 else None
-        self.terms_needed = terms_needed(graph, is_timed, plan, mission)
+        self._is_timed, self._exits = is_timed, np.where(is_timed, graph @ np.ones(count), 0) * mission
         live_origins = self.origins[~is_end[self.origins]]
         self.start_rate: float | None = None
         if is_timed[live_origins].all():
-            self.start_rate = float(graph[live_origins].sum(axis=1).max(initial=0)) * mission
+            self.start_rate = float(self._exits[live_origins].max(initial=0))
 
         self.watched = (~is_end & is_reached & instance.wants_operational).nonzero()[0]
         self.is_trapped = (exits.is_general & ~passes)[self.watched]
@@ -96,6 +97,10 @@ class Transforms:
         self.by_cause = csr_array((np.ones(len(ends)), (model.cause_of[ends], ends)), shape=(self.cause_count, count))
         self._collect = Sums(self.by_cause[:, plan.order])
         self.is_possible = np.concatenate([self.by_cause @ is_reached > 0, np.ones(2 * len(self.watched), bool)])
+
+    @cached_property
+    def terms_needed(self) -> int:
+        return terms_needed(self.cyclic_graph, self._exits, self._is_timed, self.plan)
 
     @property
     def factored_states(self) -> int:

@@ -1,6 +1,5 @@
 """The statements of the SURE language, and the parser of those that hold arithmetic."""
 
-import math
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -9,7 +8,7 @@ from lark import Lark, Token, Transformer, UnexpectedInput, UnexpectedToken, v_a
 
 from total.diagnostics import SourceError, counted, suggestion
 from total.markov.arithmetic import FUNCTIONS
-from total.markov.formula import Formula, Literal, Operation, Symbol
+from total.markov.formula import Formula, Literal, Operation, Symbol, number_value
 from total.markov.model import Kind
 
 LARGEST_STATE = 10**15
@@ -74,14 +73,6 @@ class Command:
     arguments: str
     at: int
     """Where its arguments begin."""
-
-
-def number_value(text: str, at: int) -> float:
-    text = text.upper().replace("D", "E")
-    value = float(text)
-    if math.isinf(value) or (value == 0 and text.partition("E")[0].strip("0.")):
-        raise SourceError(at, f"{text[:40]} is beyond the range of numbers, 1E-308 to 1E308.")
-    return value
 
 
 def _state(token: Token) -> int:

@@ -11,10 +11,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from total.diagnostics import SourceError, TextPlace
-from total.markov.formula import Formula, Literal, Operation, Slot
+from total.markov.formula import Formula, Literal, Operation, Slot, number_value
 from total.markov.model import LIVE, Cause, Kind, Model, RateFamily
 from total.sure.reader import Reader, Transitions, without_comments
-from total.sure.statements import Rate, number_value, parse
+from total.sure.statements import Rate, parse
 
 _NUMBER = re.compile(r"(?<![\w$#.])(?<!\d\[)((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[EDed][-+]?[0-9]+)?)(?![\w.])")
 _NO_TIME = Literal("0", 0)

@@ -67,7 +67,7 @@ class ResultsView(VerticalScroll):
         if result and result.any_fails:
             parts += ["", Text("Any of the runs fails (ORPROB)", "bold"), sweep_table(result.any_fails, None)]
         if result:
-            parts += [Text(out.content) for out in result.outputs if isinstance(out.content, str)]
+            parts += [Text(each) for each in result.printouts if isinstance(each, str)]
         self._tables.update(Group(*parts))
         self._tables.display = bool(parts)
         notes = [problem_line(problem, place_words(problem)) for problem in status.errors]
