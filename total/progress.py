@@ -4,7 +4,7 @@ import contextlib
 import os
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
@@ -36,6 +36,10 @@ def default_max_memory() -> float:
     return _SHARE_OF_MEMORY * min(limits)
 
 
+class TooManyStatesError(LimitError):
+    pass
+
+
 @dataclass(frozen=True)
 class Monitor:
     """Long loops call `report` often, with "" if there is no news. It may raise, which cancels them."""
@@ -44,9 +48,17 @@ class Monitor:
     max_states: int = DEFAULT_MAX_STATES
     max_memory: float | None = None
 
+    def limited(self, states: int) -> "Monitor":
+        return replace(self, max_states=min(self.max_states, states))
+
+    def prefixed(self, words: str) -> "Monitor":
+        return replace(self, report=lambda message: self.report(message and words + message))
+
     def require_states(self, count: int) -> None:
         if count > self.max_states:
-            raise LimitError(f"The model has more than {self.max_states:,} states (--max-states).", PRUNING_ADVICE)
+            raise TooManyStatesError(
+                f"The model has more than {self.max_states:,} states (--max-states).", PRUNING_ADVICE
+            )
 
     def require_memory(self, size: float) -> None:
         limit = self.max_memory or default_max_memory()

@@ -51,6 +51,21 @@ class PathSearch:
 
 
 @dataclass(frozen=True)
+class Lifetime:
+    """A mean time to failure. Where pruning cut lives short, the true one is longer."""
+
+    hours: float
+    is_at_least: bool = False
+
+
+@dataclass(frozen=True)
+class Availability:
+    unavailability: float
+    """The share of time, in the long run, that the system is being restored."""
+    mttf: Lifetime
+
+
+@dataclass(frozen=True)
 class Point:
     """Bounds on the probability of failure by `time`, at one `value` of the swept variable if any."""
 
@@ -62,6 +77,9 @@ class Point:
     warnings: tuple[str, ...] = ()
     operational: tuple[CauseBounds, ...] = ()
     search: PathSearch | None = None
+    levels: tuple[CauseBounds, ...] = ()
+    """For each performance level, bounds on the probability of falling below it."""
+    availability: Availability | None = None
 
     def verdict(self, target: float) -> Verdict:
         if self.upper <= target:

@@ -6,11 +6,19 @@ import pytest
 from tests.helpers import STARTERS, system_of, triad
 from tests.oracles.random_specs import random_spec
 from total.analysis.assist_models import constants_of
+from total.analysis.part_models import generate_translation
+from total.analysis.systems import whole_translation
 from total.assist.generator import generate
 from total.assist.program import Inputs, compile_program
+from total.progress import SILENT
 from total.tables.checks import review
 from total.tables.reading import read_spec
+from total.translate.parts import whole
 from total.translate.translator import translate
+
+
+def translated(system):
+    return translate(whole(system))
 
 
 def assert_is_standard_assist(text):
@@ -24,16 +32,16 @@ def assert_is_standard_assist(text):
 
 @pytest.mark.parametrize("path", STARTERS, ids=lambda path: path.stem)
 def test_starters_give_clean_models_whose_deathifs_name_their_causes(path):
-    translation = translate(review(read_spec(path.read_text())).require_system())
+    translation = whole_translation(review(read_spec(path.read_text())).require_system())
     assert_is_standard_assist(translation.text)
-    generated = generate(translation.text)
+    generated = generate_translation(translation, SILENT)
     assert not generated.problems
-    assert tuple(cause.label for cause in generated.model.causes) == translation.causes
+    assert tuple(cause.label for cause in generated.model.causes if not cause.pruned) == translation.causes
 
 
 @pytest.mark.parametrize("seed", range(40))
 def test_random_systems_give_standard_assist(seed):
-    assert_is_standard_assist(translate(system_of(random_spec(random.Random(seed), general=seed % 2))).text)
+    assert_is_standard_assist(translated(system_of(random_spec(random.Random(seed), general=seed % 2))).text)
 
 
 @pytest.mark.parametrize(
@@ -42,7 +50,7 @@ def test_random_systems_give_standard_assist(seed):
 def test_names_stay_inside_their_comments(name):
     def model(component, group, title):
         data = triad({"name": component}, {"name": group, "component": component}, name=title)
-        return translate(system_of(data)).text
+        return translated(system_of(data)).text
 
     text = model(name, name + "2", name)
     assert_is_standard_assist(text)
@@ -52,7 +60,7 @@ def test_names_stay_inside_their_comments(name):
 
 def test_names_that_begin_alike_get_distinct_constants():
     groups = [{"name": name, "component": "cpu", "size": 3} for name in ("processor A", "processor B", "Processor a")]
-    assert_is_standard_assist(translate(system_of(triad(groups=groups))).text)
+    assert_is_standard_assist(translated(system_of(triad(groups=groups))).text)
 
 
 def test_only_the_variables_that_are_needed_are_declared():
@@ -61,5 +69,5 @@ def test_only_the_variables_that_are_needed_are_declared():
         {"name": "seen", "component": "cpu", "count": 1, "kind": "hot", "detectable": 1, "recovery": 9},
         {"name": "idle", "component": "cpu", "count": 1, "kind": "hot", "recovery": 9},
     ]
-    text = translate(system_of(triad(group={"spares": ["cold", "seen"]}, pools=pools))).text
+    text = translated(system_of(triad(group={"spares": ["cold", "seen"]}, pools=pools))).text
     assert re.findall(r"(\w+): 0\.\.", text) == ["NW_cold", "NW_seen", "NW_triad", "NP_triad"]

@@ -73,7 +73,12 @@ class SpecDocument(Document):
 
     def check(self, monitor: Monitor = SILENT) -> tuple[Problem, ...]:
         found = review(self.spec)
-        found.require_system()
+        if (system := found.require_system()).links:
+            from total.translate.parts import whole
+            from total.translate.translator import translate
+
+            # Only working out their conditions shows whether links are too intricate.
+            translate(whole(system))
         return found.problems
 
     def solve(self, method: str = "tight", monitor: Monitor = SILENT) -> Result:
@@ -89,7 +94,7 @@ class SpecDocument(Document):
         system = found.require_system()
         if suffix == ".mod":
             return mod_pieces(system, monitor), found.problems
-        return [assist_text(system) if suffix == ".ast" else self.file_text()], found.problems
+        return [assist_text(system, monitor) if suffix == ".ast" else self.file_text()], found.problems
 
     def file_text(self) -> str:
         from total.tables.writing import spec_text

@@ -1,111 +1,141 @@
-"""Solves a system of tables, always by way of its ASSIST text."""
+"""Solves a system of tables: part by part, then for each performance level, and for its availability."""
 
-import math
-import re
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import replace
 
-import numpy as np
-
-from total.analysis.assist_models import constants_of
-from total.analysis.combining import combined
-from total.analysis.generation import generated_model
-from total.assist.generator import generate
+from total.analysis.combining import combined, either
+from total.analysis.deepening import MOST_PRUNED_STATES, Trial, deepened, settled_model
+from total.analysis.part_models import PartModel, generate_translation, part_model
 from total.assist.mod_file import mod_text
-from total.assist.program import Inputs, compile_program
-from total.diagnostics import InputError, LimitError, refusal
-from total.markov.instance import Controls, Instance
-from total.markov.model import Cause, Kind, Model
-from total.markov.rates import evaluate_rates
+from total.diagnostics import CellPlace, LimitError, refusal
 from total.progress import SILENT, Monitor
-from total.results import Point, Result, Run
-from total.solve.methods import WIDE, solve
+from total.results import Availability, CauseBounds, Point, Result, Run
+from total.solve.methods import PRUNED_STATES, WIDE
+from total.tables.prune_rule import PruneRule
 from total.tables.schema import System
-from total.translate.parts import has_general_recovery, independent_parts
+from total.translate.abilities import general_laws
+from total.translate.parts import Part, independent_parts, whole
+from total.translate.pruning import Pruning, binding
 from total.translate.translator import Translation, translate
 
-GAMMA_RACE = (
-    "Assumed: a general recovery that races with fast exponential events has a gamma law, "
-    "since a mean and a deviation do not settle the race."
-)
-ONE_AT_A_TIME = "Assumed: general recoveries that are pending together run one after another, in table order."
-_VALUES_AND_COMMENTS = re.compile(r"\(\*.*?\*\)|^\w+ = [-+.0-9E]+;", re.DOTALL | re.MULTILINE)
+_MOST_PRUNED_SHARE = {"tight": 1e-4, "sure": 1e-4, "exact": 1e-9}
 _MOST_STATES_TO_SHARE_CAUSES = 20_000
+
+Solved = list[tuple[PartModel, Point]]
 
 
 def solve_system(system: System, method: str = "tight", monitor: Monitor = SILENT) -> Result:
-    parts = independent_parts(system)
-    points, states, transitions, assumptions = [], 0, 0, set()
-    for part in parts:
-        translation = translate(part.system)
-        with _in_terms_of_tables():
-            model, point = _solve(translation, method, monitor)
-        points.append((point, part.copies))
-        states, transitions = states + model.state_count, transitions + model.transition_count
-        assumptions |= {GAMMA_RACE} if _has_race(model) else set()
-        assumptions |= {ONE_AT_A_TIME} if translation.queues_recoveries else set()
-    point = combined(points)
-    if method != "sure" and (len(points) > 1 or parts[0].copies > 1):
+    solved = solve_parts(system, method, monitor)
+    point = _combined(solved)
+    if method != "sure" and (len(solved) > 1 or solved[0][0].part.copies > 1):
         point = _with_sharper_causes(point, system, monitor)
+    assumptions = {assumption for model, _ in solved for assumption in model.assumptions}
+    for name in (name for name, row in system.requirements.items() if row.level):
+        level = _combined(solve_parts(system, method, monitor, name))
+        warnings = (*point.warnings, *(f"{name}: {each}" for each in level.warnings if each not in point.warnings))
+        point = replace(point, levels=(*point.levels, CauseBounds(name, level.lower, level.upper)), warnings=warnings)
     settings = system.settings
+    if settings.restore:
+        from total.analysis.lifetimes import system_lifetime
+
+        mttf = system_lifetime([model.part for model, _ in solved], monitor)
+        point = replace(point, availability=Availability(1 / (1 + settings.restore * mttf.hours), mttf))
+    models = [model.instance.model for model, _ in solved]
+    run = Run(method, sum(each.state_count for each in models), sum(each.transition_count for each in models), (point,))
     target = None if settings.target is None else float(settings.target)
-    run = Run(method, states, transitions, (point,))
     return Result((run,), settings.name, target, "h", assumptions=tuple(sorted(assumptions)))
 
 
-def assist_text(system: System) -> str:
-    return translate(system).text
+def solve_parts(system: System, method: str, monitor: Monitor, level: str | None = None) -> Solved:
+    """Parts that need no search for a depth come first, since what they add allows the others more pruning."""
+    parts = [part for part in independent_parts(system, level) if part.demands or translate(part).causes]
+    models = [settled_model(part, monitor) for part in parts]
+    solved = {index: (model, model.solve(method, monitor)) for index, model in enumerate(models) if model}
+    known = combined([(point, model.part.copies) for model, point in solved.values()]).lower if solved else 0
+    for index, part in enumerate(parts):
+        if index not in solved:
+            solved[index] = _solve_pruned(part, known / models.count(None), method, monitor)
+    return [(model, _with_one_pruned_cause(model, point)) for _, (model, point) in sorted(solved.items())]
 
 
-def mod_pieces(system: System, monitor: Monitor = SILENT) -> Iterator[str]:
-    """Generate the whole system as one model, and return its text in the SURE language."""
-    try:
-        with _in_terms_of_tables():
-            return mod_text(generate(assist_text(system), monitor=monitor), monitor)
-    except LimitError as error:
-        if len(parts := independent_parts(system)) == 1 and parts[0].copies == 1:
-            raise
-        advice = "Solving treats independent groups apart, but a .mod file holds them all. Export the .ast instead."
-        raise LimitError(error.reason, advice) from None
+def _solve_pruned(part: Part, others: float, method: str, monitor: Monitor) -> tuple[PartModel, Point]:
+    def attempt(model: PartModel) -> Trial[Point]:
+        point = model.solve(method, monitor)
+        # The sure method adds its own pruned paths to every cause, and no depth would make those fewer.
+        tight = model.solve("tight", monitor) if method == "sure" else point
+        masses = [cause.upper for cause in tight.causes if cause.pruned and cause.label != "TRIM"]
+        result = either([(point.lower, part.copies), (others, 1)]) * 0.9
+        return Trial(model, point, masses, max(_MOST_PRUNED_SHARE[method] * result / part.copies, 1e-290))
+
+    trial = deepened(part, attempt, monitor)
+    warnings = [each for each in trial.answer.warnings if PRUNED_STATES not in each]
+    if sum(trial.masses) > trial.allowed:
+        limit = min(monitor.max_states, MOST_PRUNED_STATES)
+        warnings.append(
+            f"Pruning had to stop early, as a deeper model would pass {limit:,} states or the memory allowed. "
+            "The bounds hold, but are wider. To go deeper, set prune to a condition."
+        )
+    return trial.model, replace(trial.answer, warnings=tuple(warnings))
 
 
-@contextmanager
-def _in_terms_of_tables() -> Iterator[None]:
-    """The user has not seen the generated text, so its line numbers and remedies would mean nothing."""
-    try:
-        yield
-    except LimitError as error:
-        advice = "Fewer copies, spares or kinds of fault in the groups that share a pool make it smaller."
-        raise LimitError(error.reason, advice) from None
-    except InputError as error:
-        first = next(problem for problem in error.problems if problem.is_error)
-        raise refusal(f"The rates are too extreme to work with. Check their units. {first.message}") from None
+def _with_one_pruned_cause(model: PartModel, point: Point) -> Point:
+    pruned = [cause for cause in point.causes if cause.pruned]
+    if not pruned:
+        return point
+    words = []
+    if isinstance(rule := model.rule, tuple):
+        overlaps = [f"{most} with {n} at once" for n, most in binding(rule).items() if n > 1]
+        words.append(f"over {rule[0]} faults" + f" ({', '.join(overlaps)})" * bool(overlaps))
+    words += [rule.text] if isinstance(rule, PruneRule) else []
+    words += ["trimmed"] * model.part.system.settings.trim
+    lower, upper = sum(cause.lower for cause in pruned), min(1, sum(cause.upper for cause in pruned))
+    merged = CauseBounds(", or ".join(words), lower, upper, pruned=True)
+    return replace(point, causes=(*(cause for cause in point.causes if not cause.pruned), merged))
 
 
-def _solve(translation: Translation, method: str, monitor: Monitor) -> tuple[Model, Point]:
-    program = compile_program(translation.text, Inputs())
-    model = generated_model(program, " ".join(_VALUES_AND_COMMENTS.sub("", translation.text).split()), monitor).model
-    model, constants = replace(model, causes=tuple(map(Cause, translation.causes))), constants_of(program)
-    instance = Instance.of(model, evaluate_rates(model, constants), constants["TIME"])
-    # A table has no TRUNC to raise, so loops are followed for as long as they matter.
-    return model, solve(replace(instance, controls=Controls(most_visits=math.inf)), method, monitor)
-
-
-def _has_race(model: Model) -> bool:
-    kinds = model.kind_of_rate
-    if Kind.GENERAL not in kinds or Kind.FAST not in kinds:
-        return False
-    kinds, sources = kinds[model.rate_ids], model.sources()
-    return bool(np.isin(sources[kinds == Kind.FAST], sources[kinds == Kind.GENERAL]).any())
+def _combined(solved: Solved) -> Point:
+    return combined([(point, model.part.copies) for model, point in solved])
 
 
 def _with_sharper_causes(point: Point, system: System, monitor: Monitor) -> Point:
     """Where failure is likely, it matters which part fails first. Only the whole model tells."""
     is_loose = any(cause.upper - cause.lower > WIDE * point.upper for cause in point.causes)
     # In the whole model, general recoveries of different parts would queue: a slightly different system.
-    if is_loose and not any(has_general_recovery(system, group) for group in system.groups.values()):
+    is_same = not any(general_laws(system, group) for group in system.groups.values())
+    if is_loose and is_same and not any(cause.pruned for cause in point.causes):
         with suppress(LimitError):
-            small = replace(monitor, max_states=min(monitor.max_states, _MOST_STATES_TO_SHARE_CAUSES))
-            return replace(point, causes=_solve(translate(system), "tight", small)[1].causes)
+            small = monitor.limited(_MOST_STATES_TO_SHARE_CAUSES)
+            return replace(point, causes=part_model(whole(system), None, small).solve("tight", small).causes)
     return point
+
+
+def whole_translation(system: System, monitor: Monitor = SILENT) -> Translation:
+    """The whole system as one model, pruned as its parts are when it is solved."""
+    parts, prunings = independent_parts(system), []
+    if isinstance(rule := system.settings.prune, PruneRule):
+        prunings = [Pruning(tuple(part.system.groups), rule) for part in parts]
+    elif rule == "auto" and not all(settled_model(part, monitor) for part in parts):
+        for model, _ in solve_parts(system, "tight", monitor):
+            if isinstance(model.rule, tuple):
+                depths = tuple(most * model.part.copies for most in model.rule)
+                prunings.append(Pruning(tuple(model.part.system.groups), depths))
+    return translate(whole(system), prunings)
+
+
+def assist_text(system: System, monitor: Monitor = SILENT) -> str:
+    return whole_translation(system, monitor).text
+
+
+def mod_pieces(system: System, monitor: Monitor = SILENT) -> Iterator[str]:
+    """Generate the whole system as one model, and return its text in the SURE language."""
+    if len(system.phases) > 1:
+        message = "A .mod file has one mission time, so it cannot hold phases. Export the .ast to review the model."
+        raise refusal(message, CellPlace("phases"))
+    try:
+        return mod_text(generate_translation(whole_translation(system, monitor), monitor), monitor)
+    except LimitError as error:
+        if len(parts := independent_parts(system)) == 1 and parts[0].copies == 1:
+            raise
+        advice = "Solving treats independent groups apart, but a .mod file holds them all. Export the .ast instead."
+        raise LimitError(error.reason, advice) from None

@@ -9,7 +9,7 @@ from total.assist.expressions import Compiler
 from total.assist.findings import Findings
 from total.assist.scope import Macro
 from total.assist.syntax import Definition, Enclosed, Expression, Name
-from total.assist.values import Array, Type, Value, fixed, remembered, require_type
+from total.assist.values import Array, Type, Value, fixed, require_type, shared
 from total.diagnostics import Severity, SourceError, counted
 from total.markov.formula import Formula, Symbol
 
@@ -70,7 +70,7 @@ class DefinitionCompiler:
                 else:
                     self.truths.append(value.constant)
         else:
-            values = [self._shared(value) for value in values]
+            values = [shared(self._compiler.abbreviated(value)) for value in values]
         symbol = name.upper() if constants else None
         self._scope.define(definition.name, Array(name, bounds, values, symbol=symbol) if bounds else values[0])
         for constant in constants:
@@ -113,10 +113,6 @@ class DefinitionCompiler:
             if is_left_to_sure and name.text.upper() not in self.quoted_words:
                 raise self._scope.undefined(name)
         return value
-
-    def _shared(self, value: Value) -> Value:
-        value = self._compiler.abbreviated(value)
-        return value if value.is_fixed else replace(value, compute=remembered(value.compute))
 
     def _define_macro(self, definition: Definition) -> None:
         parameters = [self._scope.key(parameter) for parameter in definition.parameters or []]

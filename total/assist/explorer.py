@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from total.assist.lumping import Lumper, Symmetries
 from total.assist.numbering import Numbering
 from total.assist.program import Program
 from total.assist.rules import applicable
@@ -34,13 +35,14 @@ class Graph:
     """The rule behind each transition, as an index into the program's moves."""
 
 
-def explore(program: Program, numbering: Numbering, monitor: Monitor) -> Graph:
-    return _Explorer(program, numbering, monitor).run()
+def explore(program: Program, numbering: Numbering, monitor: Monitor, symmetries: Symmetries) -> Graph:
+    return _Explorer(program, numbering, monitor, symmetries).run()
 
 
 class _Explorer:
-    def __init__(self, program: Program, numbering: Numbering, monitor: Monitor) -> None:
+    def __init__(self, program: Program, numbering: Numbering, monitor: Monitor, symmetries: Symmetries) -> None:
         self._program = program
+        self._lumper = Lumper(program.layout, symmetries)
         self._numbering = numbering
         self._monitor = monitor
         self._index = StateIndex(program.layout.word_count)
@@ -58,7 +60,7 @@ class _Explorer:
         if (fate := self._fates(Frame(program.start))[0]) != LIVE:
             at = [*program.tests["DEATHIF"], *program.tests["PRUNEIF"]][fate]
             raise SourceError(at, f"This holds in the start state {program.layout.describe(program.start)}.")
-        index.add(program.start)
+        index.add(self._lumper.lump(program.start.copy()))
         batch = max(1, min(_BATCH_STATES, _BATCH_WORDS // (len(program.moves) * len(program.start) + 1)))
         pieces, done, transitions = [], 0, 0
         while done < index.count:
@@ -91,7 +93,7 @@ class _Explorer:
         rank_list, row_list, word_list = zip(*fired, strict=True)
         rows = np.concatenate(row_list)
         order = rows.argsort(kind="stable")
-        words = np.concatenate(word_list, axis=1).take(order, axis=1)
+        words = self._lumper.lump(np.concatenate(word_list, axis=1).take(order, axis=1))
         ranks = np.array(rank_list, self._rank_type).repeat([len(part) for part in row_list]).take(order)
         trimmed = None
         if self._numbering.trim_entry:

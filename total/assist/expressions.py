@@ -8,7 +8,7 @@ from dataclasses import replace
 from total.assist import operations
 from total.assist.scope import Macro, Meaning, Scope
 from total.assist.syntax import Call, Element, Enclosed, Expression, Name, Number, Operator, Repetition, Wildcard
-from total.assist.values import LARGEST_WHOLE, Array, Type, Value, constant, fixed, require_type, whole, within
+from total.assist.values import LARGEST_WHOLE, Array, Type, Value, constant, fixed, require_type, shared, whole, within
 from total.diagnostics import SourceError, counted
 from total.markov.arithmetic import COMPARISONS, FUNCTIONS
 from total.markov.formula import Formula, Literal, Operation, Slot, Symbol, has_symbols, literal, number_value, symbols
@@ -269,8 +269,13 @@ class Compiler:
         for parameter, argument in zip(parameters, node.arguments, strict=True):
             meaning = self._meaning(argument)
             arguments[self.scope.key(parameter)] = self.abbreviated(meaning) if isinstance(meaning, Value) else meaning
+        plain = [(a.type, a.constant) for a in arguments.values() if isinstance(a, Value) and a.formula is None]
+        is_plain = len(plain) == len(arguments) and all(number is not None for _, number in plain)
+        if is_plain and tuple(plain) in macro.calls:
+            return macro.calls[tuple(plain)]
         with self.scope.using(macro.names | arguments):
-            return self.abbreviated(self.value(macro.definition.body))
+            value = self.abbreviated(self.value(macro.definition.body))
+        return macro.calls.setdefault(tuple(plain), shared(value)) if is_plain else value
 
 
 def _left_to_sure(name: Name, symbol: Symbol) -> Value:

@@ -6,6 +6,7 @@ import numpy as np
 
 from total.assist.distinct_rates import distinct_rates
 from total.assist.explorer import Graph, explore
+from total.assist.lumping import Symmetries
 from total.assist.numbering import Numbering
 from total.assist.parser import test_label
 from total.assist.program import TRIM_RATE, Inputs, Program, compile_program
@@ -33,11 +34,11 @@ def generate(text: str, inputs: Inputs | None = None, monitor: Monitor = SILENT)
     return generate_program(compile_program(text, inputs or Inputs()), monitor)
 
 
-def generate_program(program: Program, monitor: Monitor = SILENT) -> Generated:
+def generate_program(program: Program, monitor: Monitor = SILENT, symmetries: Symmetries = ()) -> Generated:
     numbering = Numbering.of(program)
     with program.findings.collecting(program.start_at):
         try:
-            graph = explore(program, numbering, monitor)
+            graph = explore(program, numbering, monitor, symmetries)
             families, rate_ids = distinct_rates(program, graph, monitor)
         except StateError as error:
             state = program.layout.describe(error.state)

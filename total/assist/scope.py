@@ -15,11 +15,13 @@ class Spoiled(Exception):
 
 @dataclass
 class Macro:
-    """A FUNCTION, or an IMPLICIT with parameters. Its body is compiled afresh for each call."""
+    """A FUNCTION, or an IMPLICIT with parameters. Its body is compiled for each call."""
 
     definition: Definition
     names: dict[str, "Meaning"]
     """The names that were known where it was defined."""
+    calls: dict[object, Value] = field(default_factory=dict)
+    """By their arguments, the calls whose arguments are plain numbers."""
 
 
 Meaning = Value | Array | Macro

@@ -62,13 +62,14 @@ class Layout:
 class Frame:
     """A batch of states, never empty. `words` has a column for each; `rows` are their places in the first batch."""
 
-    __slots__ = ("_remembered", "rows", "size", "words")
+    __slots__ = ("_origin", "_remembered", "rows", "size", "words")
 
     def __init__(self, words: np.ndarray, rows: np.ndarray | None = None) -> None:
         self.words = words
         self.size: int = words.shape[1]
         self.rows = np.arange(self.size) if rows is None else rows
         self._remembered: dict[object, Any] = {}
+        self._origin: tuple[Frame, np.ndarray] | None = None
 
     def remember(self, compute: Callable[["Frame"], Any]) -> Any:
         """Compute something once for this batch. Callers must not change what they get."""
@@ -77,8 +78,21 @@ class Frame:
             found = self._remembered[compute] = compute(self)
         return found
 
+    def share(self, compute: Callable[["Frame"], Any]) -> Any:
+        """The same for what is costly: it is taken from a batch that this is part of, if that has it."""
+        found = self._inherit(compute)
+        return self.remember(compute) if found is None else found
+
+    def _inherit(self, compute: object) -> Any:
+        found = self._remembered.get(compute)
+        if found is None and self._origin and isinstance(whole := self._origin[0]._inherit(compute), np.ndarray):
+            found = self._remembered[compute] = whole.take(self._origin[1])
+        return found
+
     def take(self, chosen: np.ndarray) -> "Frame":
-        return Frame(self.words.take(chosen, axis=1), self.rows.take(chosen))
+        part = Frame(self.words.take(chosen, axis=1), self.rows.take(chosen))
+        part._origin = self, chosen
+        return part
 
     def where(self, holds: Any) -> "Frame | None":
         """Keep the states for which a condition holds, if there are any."""

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 from typing import Any
 
@@ -67,11 +67,17 @@ def constant(value: bool | int | float) -> Value:
 
 def state_variable(field: Field) -> Value:
     kind = Type.BOOLEAN if field.is_boolean else Type.WHOLE
-    return Value(kind, remembered(lambda frame: field.unpack(frame.words)), field.low, field.high)
+
+    def unpack(frame: Frame) -> np.ndarray:
+        return field.unpack(frame.words)
+
+    return Value(kind, lambda frame: frame.remember(unpack), field.low, field.high)
 
 
-def remembered(compute: Callable[[Frame], Any]) -> Callable[[Frame], Any]:
-    return lambda frame: frame.remember(compute)
+def shared(value: Value) -> Value:
+    """Make a value that many rules use be worked out once for each batch."""
+    compute = value.compute
+    return value if value.is_fixed else replace(value, compute=lambda frame: frame.share(compute))
 
 
 def derived(

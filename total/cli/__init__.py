@@ -1,5 +1,6 @@
 """The command line. Each command loads only what it needs."""
 
+import gc
 import os
 import sys
 
@@ -37,6 +38,8 @@ def _run(arguments: list[str]) -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Looking for pydantic's plugins reads the metadata of every installed package.
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
+    # Compiling rules makes many small objects that stay, which the collector would go through again and again.
+    gc.set_threshold(100_000)
     if arguments and arguments[0] in NASA_COMMANDS:
         sys.exit(run_nasa_command(arguments[0], arguments[1:]))
     if len(arguments) <= 1 and not any(word in _COMMANDS or word.startswith("-") for word in arguments):

@@ -10,7 +10,7 @@ import typer
 from rich.console import Console
 
 from total import __version__
-from total.analysis.documents import Document, open_document
+from total.analysis.documents import Document, SpecDocument, open_document
 from total.analysis.sweeps import Sweep, solve_sweep
 from total.cli import NASA_COMMANDS, run_nasa_command
 from total.cli.asking import Asker
@@ -22,6 +22,8 @@ from total.progress import DEFAULT_MAX_STATES
 from total.report.data import result_csv, result_json
 from total.report.numbers import upper_text
 from total.report.terminal import printable, result_view
+from total.report.trees import system_view
+from total.tables.checks import review
 
 app = typer.Typer(
     add_completion=False,
@@ -89,10 +91,13 @@ def _load(file: Path, settings: list[str] | None) -> Document:
 def check(
     file: File, settings: Settings = None, max_states: MaxStates = DEFAULT_MAX_STATES, max_memory: MaxMemory = None
 ) -> None:
-    """List every problem, without solving."""
+    """List every problem, without solving. Draw a spec as it was understood, with its assumptions."""
     with exit_statuses(str(file)):
+        document = _load(file, settings)
         with monitored(max_states, max_memory) as monitor:
-            warnings = [each for each in _load(file, settings).check(monitor) if each.severity is not Severity.MINOR]
+            warnings = [each for each in document.check(monitor) if each.severity is not Severity.MINOR]
+        if isinstance(document, SpecDocument):
+            Console(highlight=False).print(system_view(review(document.spec).require_system()), "")
         print_problems(warnings, str(file))
         print(f"{printable(str(file))}: no errors" + (f", {counted(len(warnings), 'warning')}" if warnings else ""))
 

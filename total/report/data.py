@@ -3,10 +3,12 @@
 import csv
 import io
 import json
+import math
 from typing import Any
 
 from total.diagnostics import Severity
-from total.results import Point, Result, Run
+from total.report.numbers import further_columns
+from total.results import Lifetime, Point, Result, Run
 
 
 def result_json(result: Result) -> str:
@@ -38,16 +40,30 @@ def _point(point: Point, target: float | None) -> dict[str, Any]:
         "verdict": None if target is None else point.verdict(target),
         "causes": [{"label": c.label, "lower": c.lower, "upper": c.upper, "pruned": c.pruned} for c in point.causes],
         "operational": [{"state": s.state, "lower": s.lower, "upper": s.upper} for s in point.operational],
+        "pruned": sum(cause.upper for cause in point.causes if cause.pruned),
+        "levels": [{"name": each.label, "lower": each.lower, "upper": each.upper} for each in point.levels],
+        "unavailability": point.availability and point.availability.unavailability,
+        **(lifetime_data(point.availability.mttf) if point.availability else {}),
     }
+
+
+def lifetime_data(lifetime: Lifetime | None) -> dict[str, Any]:
+    """JSON has no infinity, so a life that may never end has no mean."""
+    hours = lifetime.hours if lifetime and math.isfinite(lifetime.hours) else None
+    return {"mttf": hours, "mttf_is_at_least": bool(lifetime and lifetime.is_at_least)}
 
 
 def result_csv(result: Result) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(["run", "variable", "value", "time", "lower", "upper"])
-    for number, run in enumerate(result.runs, 1):
-        variable = _never_a_formula(run.variable or "")
-        writer.writerows([number, variable, p.value, p.time, p.lower, p.upper] for p in run.points)
+    runs: dict[object, Run] = dict(enumerate(result.runs, 1))
+    runs |= {"orprob": result.any_fails} if result.any_fails else {}
+    further = list(dict.fromkeys(name for run in result.runs for p in run.points for name in further_columns(p)))
+    writer.writerow(["run", "variable", "value", "time", "lower", "upper", *(n[0].lower() + n[1:] for n in further)])
+    for number, run in runs.items():
+        for point in run.points:
+            row = [number, _never_a_formula(run.variable or ""), point.value, point.time, point.lower, point.upper]
+            writer.writerow([*row, *map(further_columns(point).get, further)])
     return text.getvalue()
 
 

@@ -1,10 +1,11 @@
 """Bounds in print. They are rounded outward, so that the printed ones hold too."""
 
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+import math
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
 from total.diagnostics import counted
-from total.results import CauseBounds, Point, Result, Run
-from total.tables.quantities import number_words, time_words
+from total.results import Availability, CauseBounds, Lifetime, Point, Result, Run
+from total.tables.quantities import HOURS_PER_YEAR, number_words, time_words
 
 DIGITS = 6
 
@@ -41,6 +42,44 @@ def share_text(share: float) -> str:
     if 0 < share < 0.001 or 0.999 < share < 1:
         return "<0.1%" if share < 0.5 else ">99.9%"
     return f"{100 * share:.1f}%"
+
+
+def pruned_share(point: Point) -> str:
+    """How much of the upper bound is owed to pruning, or nothing if no state is pruned."""
+    if (mass := further_columns(point).get("Pruned")) is None:
+        return ""
+    percent = float(_rounded(min(100, 100 * mass / (point.upper or 1)), ROUND_CEILING, 2))
+    return f"{percent:g}%" if percent >= 1e-4 else "<0.0001%"
+
+
+def pruned_text(point: Point) -> str:
+    share = pruned_share(point)
+    return share and f"{upper_text(further_columns(point)['Pruned'], 2)}, or {share} of the upper bound"
+
+
+def further_columns(point: Point) -> dict[str, float]:
+    """Upper bounds on what else a point has, for a table with a row for each point."""
+    pruned = [cause.upper for cause in point.causes if cause.pruned]
+    columns = {"Pruned": min(1, sum(pruned))} if pruned else {}
+    columns |= {"Unavailability": point.availability.unavailability} if point.availability else {}
+    return columns | {f"Below {level.label}": level.upper for level in point.levels}
+
+
+def lifetime_text(lifetime: Lifetime) -> str:
+    if math.isinf(lifetime.hours):
+        return "infinite: it may never fail"
+    hours = f"{lifetime.hours:,.0f} h" if 1e4 <= lifetime.hours < 1e7 else f"{number_words(lifetime.hours)} h"
+    other = time_words(lifetime.hours)
+    return "at least " * lifetime.is_at_least + hours + f" ({other})" * (not other.endswith(" h"))
+
+
+def availability_text(availability: Availability) -> str:
+    down = availability.unavailability
+    digits = max(4, min(14, 2 - math.floor(math.log10(down or 1))))
+    up = Decimal(1 - down).quantize(Decimal(10) ** -digits, ROUND_FLOOR)
+    least, most = ("at least ", "at most ") if availability.mttf.is_at_least else ("", "")
+    yearly = time_words(down * HOURS_PER_YEAR)
+    return f"{least}{up} (unavailability {most}{upper_text(down, 4)}, or {yearly} a year)"
 
 
 def size_text(run: Run) -> str:

@@ -10,9 +10,13 @@ from rich.text import Text
 from total.diagnostics import Problem, TextPlace
 from total.report.numbers import (
     DIGITS,
+    availability_text,
     digits_of,
+    further_columns,
+    lifetime_text,
     lower_text,
     mission_text,
+    pruned_text,
     ranked_causes,
     share_text,
     size_text,
@@ -36,7 +40,7 @@ def _table(first: str, *others: str) -> Table:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     table.add_column(Text(printable(first)), overflow="fold")
     for heading in others:
-        table.add_column(heading, justify="right", no_wrap=True)
+        table.add_column(Text(printable(heading)), justify="right", no_wrap=True)
     return table
 
 
@@ -50,6 +54,22 @@ def causes_table(point: Point, bar_width: int = 0, digits: int = DIGITS) -> Tabl
     if rest := ranked[_MOST_ROWS:]:
         table.add_row(f"{len(rest):,} more (--json lists all)", "", "", share_text(sum(share for _, share in rest)))
     return table
+
+
+def further_results(point: Point, digits: int) -> list[RenderableType]:
+    """The pruned mass, the availability and the performance levels, where there are any."""
+    parts: list[RenderableType] = [Text(f"Pruned mass: {words}")] if (words := pruned_text(point)) else []
+    if point.availability:
+        parts.append(Text(f"Availability: {availability_text(point.availability)}"))
+        parts.append(Text(f"Mean time to failure: {lifetime_text(point.availability.mttf)}"))
+    if point.levels:
+        table = _table("Falls below the level", "Lower", "Upper")
+        for level in point.levels:
+            table.add_row(
+                Text(printable(level.label)), lower_text(level.lower, digits), upper_text(level.upper, digits)
+            )
+        parts += [*[""] * bool(parts), table]
+    return parts
 
 
 def operational_table(point: Point) -> Table:
@@ -81,14 +101,17 @@ def _bar(share: float, width: int) -> str:
 
 
 def sweep_table(run: Run, target: float | None) -> Table:
-    table = _table(run.variable or "", "Lower", "Upper", *["Target"] * (target is not None))
-    for point in run.points:
+    further = [further_columns(point) for point in run.points]
+    headings = list(dict.fromkeys(heading for each in further for heading in each))
+    table = _table(run.variable or "", "Lower", "Upper", *["Target"] * (target is not None), *headings)
+    for point, numbers in zip(run.points, further, strict=True):
         verdict = [] if target is None else [Text(word := point.verdict(target), VERDICT_STYLES[word])]
         table.add_row(
             "" if point.value is None else f"{point.value:.12g}",
             lower_text(point.lower, digits_of(run)),
             upper_text(point.upper, digits_of(run)),
             *verdict,
+            *(upper_text(numbers.get(heading, 0), 3) for heading in headings),
         )
     return table
 
@@ -111,6 +134,8 @@ def result_view(result: Result) -> RenderableType:
         if result.target is not None:
             verdict = (verdict_text(point, result.target), VERDICT_STYLES[point.verdict(result.target)])
             parts.append(Text.assemble(f"Target {target_text(result.target)}: ", verdict))
+        further = further_results(point, digits_of(run))
+        parts += [""] * (len(further) == 1 and bool(point.levels)) + further
         parts += ["", causes_table(point, digits=digits_of(run)), ""]
         parts += [operational_table(point), ""] if point.operational else []
     parts += [Text(note) for note in result.notes]

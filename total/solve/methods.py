@@ -16,6 +16,7 @@ from total.solve.bounds import Bounds
 from total.solve.tight import tight_bounds
 
 WIDE = 1e-3
+PRUNED_STATES = "pruned states count toward the upper bound only. Prune later to narrow them."
 _EXACT_WIDTH = 1e-8
 _SECOND_OPINION_BUDGET = 3_000_000
 # Measured peaks, by whether the model has general exits.
@@ -140,7 +141,7 @@ def _why_wide(instance: Instance, method: str, point: Point, is_markov: bool) ->
     pruned = math.fsum(upper for upper, cause in zip(uppers, point.causes, strict=True) if cause.pruned)
     gap = point.upper - point.lower - pruned
     if pruned > WIDE * point.upper:
-        reasons.append("pruned states count toward the upper bound only. Prune later to narrow them.")
+        reasons.append(PRUNED_STATES)
     if search and search.pruned_mass > 10**-instance.controls.digits * point.upper:
         advice = "Raise TRUNC" if search.truncated_loops else "Lower PRUNE" if not search.is_automatic else ""
         reasons.append(f"pruned paths count toward the upper bound only. {advice or 'The tight method prunes none'}.")

@@ -201,7 +201,8 @@ class Solver:
         term = self._inner[start].solve(rows[order])
         total, last = term.copy(), None
         # What is outstanding shrinks by at least 1/patience in each sweep, which bounds what a small change hides.
-        patience = 1 + large.most_deferrals / self._points.real.min()
+        # At s = 0, which only a mean time needs, there is no such bound.
+        patience = 1 + large.most_deferrals / (self._points.real.min() or math.inf)
         for sweep in range(1, _MOST_SWEEPS):
             outstanding = large.deferred @ term
             if sweep % 3 == 0:

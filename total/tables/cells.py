@@ -50,6 +50,15 @@ def names_cell(text: str) -> Cell:
     return [name.strip() for name in text.split(",") if name.strip()] if found is None else found
 
 
+def pairs_cell(text: str) -> Cell:
+    """Read "NAME = VALUE, ..." or a TOML table. Other text stays as it is."""
+    if text.strip().startswith("{"):
+        return _inline_toml(text, "{") or text
+    pairs = [item.rpartition("=") for item in text.split(",") if item.strip()]
+    found = {name.strip(): numeric_cell(value) for name, _, value in pairs if name.strip()}
+    return found if found and len(found) == len(pairs) else text
+
+
 def _inline_toml(text: str, opening: str) -> Cell | None:
     try:
         return load_toml(f"x = {text}")["x"] if text.strip().startswith(opening) else None

@@ -6,10 +6,22 @@ from decimal import Decimal
 from typing import Any
 
 from total.diagnostics import listing, suggestion
-from total.tables.cells import Cell, cell_text, names_cell, numeric_cell, recovery_cell
-from total.tables.quantities import PLAIN, RATE, TIME, Parameters, Quantity, number_words, quantity_of, time_words
+from total.tables.cells import Cell, cell_text, names_cell, numeric_cell, pairs_cell, recovery_cell
+from total.tables.prune_rule import PruneRule, prune_rule, with_component_renamed
+from total.tables.quantities import (
+    PLAIN,
+    RATE,
+    TIME,
+    Parameters,
+    Quantity,
+    number_words,
+    quantity_of,
+    rename_parameter,
+    time_words,
+)
 
 LARGEST_COUNT = 32_767
+FAULT_KINDS = ("permanent", "transient", "intermittent")
 
 
 @dataclass(frozen=True)
@@ -31,8 +43,20 @@ class Kind(ABC):
     def typed(self, text: str) -> Cell:
         return numeric_cell(text) if self.is_numeric else text.strip()
 
+    def shown(self, cell: Cell | None) -> str:
+        """The cell on one line, as `typed` takes it."""
+        return cell_text(cell)
+
     def words(self, value: Any) -> str:
         return ""
+
+    def renamed(self, cell: Cell, table: str, old: str, new: str) -> Cell:
+        """The cell after a row of `table` has been given a new name."""
+        if table != "parameters" or not self.is_numeric:
+            return cell
+        if isinstance(cell, dict):
+            return {key: Kind.renamed(self, item, table, old, new) for key, item in cell.items()}
+        return rename_parameter(cell, old, new) if type(cell) is str else cell
 
 
 def _quantity(cell: Cell, parameters: Parameters) -> Quantity:
@@ -71,16 +95,20 @@ class Name(Text):
         return name
 
 
-@dataclass(frozen=True)
 class Reference(Name):
-    table: str
+    """The name of a row in one of some tables."""
+
+    def __init__(self, *tables: str) -> None:
+        self.tables = tables
+
+    def renamed(self, cell: Cell, table: str, old: str, new: str) -> Cell:
+        if isinstance(cell, list):
+            return [self.renamed(item, table, old, new) for item in cell]
+        return new if table in self.tables and cell_text(cell) == old else cell
 
 
-@dataclass(frozen=True)
-class References(Kind):
-    table: str
-
-    def read(self, cell: Cell, parameters: Parameters) -> tuple[str, ...]:
+class References(Reference):
+    def read(self, cell: Cell, parameters: Parameters) -> Any:
         names = tuple(Name().read(name, parameters) for name in (cell if isinstance(cell, list) else [cell]))
         if twice := [name for name in names if names.count(name) > 1]:
             raise ValueError(f'"{twice[0]}" is listed twice. List it once.')
@@ -102,6 +130,34 @@ class Choice(Kind):
 
     def words(self, value: str) -> str:
         return self.meanings[value]
+
+
+class Flag(Kind):
+    def read(self, cell: Cell, parameters: Parameters) -> bool:
+        if not isinstance(flag := self.typed(cell_text(cell)), bool):
+            raise ValueError(f'Choose yes or no, not "{cell_text(cell)}".')
+        return flag
+
+    def typed(self, text: str) -> Cell:
+        return {"yes": True, "true": True, "no": False, "false": False}.get(text.strip().lower(), text)
+
+    def shown(self, cell: Cell | None) -> str:
+        flag = self.typed(cell_text(cell))
+        return ("yes" if flag else "no") if isinstance(flag, bool) else cell_text(cell)
+
+
+class Pruning(Kind):
+    """A rule, or else "auto" or "off"."""
+
+    def read(self, cell: Cell, parameters: Parameters) -> PruneRule | str:
+        text = cell_text(cell).strip()
+        return text.lower() if text.lower() in ("auto", "off") else prune_rule(text)
+
+    def words(self, value: PruneRule | str) -> str:
+        return {"auto": "only if the model is large", "off": "never"}[value] if isinstance(value, str) else ""
+
+    def renamed(self, cell: Cell, table: str, old: str, new: str) -> Cell:
+        return with_component_renamed(cell, old, new) if table == "components" and type(cell) is str else cell
 
 
 class Value(Kind):
@@ -197,7 +253,62 @@ class Share(Kind):
 
 class Coverage(Share):
     def words(self, value: Decimal) -> str:
-        return f"1 in {number_words(float(1 / (1 - value)))} fails" if value < 1 else "every recovery succeeds"
+        return f"1 in {number_words(float(1 / (1 - value)))} fails" if value < 1 else "it always succeeds"
+
+
+class Factor(Kind):
+    is_numeric = True
+
+    def read(self, cell: Cell, parameters: Parameters) -> Any:
+        if (value := _plain(cell, parameters)) < 0:
+            raise ValueError("A multiplier cannot be negative.")
+        return abs(float(value))
+
+    def words(self, value: Any) -> str:
+        return f"× {number_words(value)}"
+
+
+class Factors(Factor):
+    """Multipliers by COMPONENT or COMPONENT.fault."""
+
+    def read(self, cell: Cell, parameters: Parameters) -> tuple[tuple[str, float], ...]:
+        pairs = self._flat(cell)
+        if pairs is None:
+            raise ValueError("Write NAME = NUMBER, once for each name, as in: cpu = 2, bus.transient = 5.")
+        factors = []
+        for name, item in pairs.items():
+            try:
+                factors.append((name, super().read(item, parameters)))
+            except ValueError as error:
+                raise ValueError(f"{name}: {error}") from None
+        return tuple(factors)
+
+    def _flat(self, cell: Cell) -> dict[str, Cell] | None:
+        """TOML reads cpu.transient = 5, without quotes, as a table within a table."""
+        if not isinstance(cell := pairs_cell(cell) if type(cell) is str else cell, dict):
+            return None
+        pairs: list[tuple[str, Cell]] = []
+        for name, item in cell.items():
+            pairs += [(f"{name}.{key}", item[key]) for key in item] if isinstance(item, dict) else [(name, item)]
+        return dict(pairs) if len(dict(pairs)) == len(pairs) else None
+
+    def typed(self, text: str) -> Cell:
+        return pairs_cell(text)
+
+    def shown(self, cell: Cell | None) -> str:
+        pairs = self._flat(cell)
+        if pairs is None or any("," in name for name in pairs):
+            return cell_text(cell)
+        return ", ".join(f"{name} = {cell_text(item)}" for name, item in pairs.items())
+
+    def words(self, value: Any) -> str:
+        return ""
+
+    def renamed(self, cell: Cell, table: str, old: str, new: str) -> Cell:
+        names = {old + ending: new + ending for ending in ("", *(f".{fault}" for fault in FAULT_KINDS))}
+        if table == "components" and names.keys() & (pairs := self._flat(cell) or {}):
+            return {names.get(name, name): item for name, item in pairs.items()}
+        return super().renamed(cell, table, old, new)
 
 
 class Target(Share):
@@ -231,3 +342,18 @@ class Need(Count):
 
     def words(self, value: int | None) -> str:
         return "fails when faulty ≥ good" if value is None else f"fails when good < {value}"
+
+
+class Quorum(Count):
+    """A count of members, or None for all of them."""
+
+    def read(self, cell: Cell, parameters: Parameters) -> int | None:
+        text = cell_text(cell).strip()
+        if text.lower() in ("all", "any"):
+            return None if text.lower() == "all" else 1
+        if text.isalpha() and text not in parameters:
+            raise ValueError(f'Write "all", "any" or a number of members, not "{text}".')
+        return int(super().read(cell, parameters))
+
+    def words(self, value: int | None) -> str:
+        return "every member" if value is None else f"at least {value} of the members"

@@ -1,52 +1,25 @@
 """The one definition of each table and column. Forms, checks and the reference page derive from it."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from decimal import Decimal
-from typing import Annotated, Any
-
-from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler
-from pydantic_core import CoreSchema, core_schema
+from typing import Annotated
 
 from total.tables import kinds
 from total.tables.cells import Cells, cell_text
+from total.tables.columns import Column, Condition, Row, Table, extra
 from total.tables.kinds import GeneralRecovery
+from total.tables.prune_rule import PruneRule
 from total.tables.quantities import Quantity
 
 FORMAT = 1
-
-
-@dataclass(frozen=True)
-class Condition:
-    """When a column applies, judged on the row's cells as they are typed."""
-
-    words: str
-    holds: Callable[[Cells], bool]
-
-
-@dataclass(frozen=True)
-class Column:
-    kind: kinds.Kind
-    help: str
-    applies: Condition | None = None
-    name: str = ""
-    default: str | None = None
-    """What an empty cell stands for, as the user would type it."""
-    is_required: bool = False
-
-    def __get_pydantic_core_schema__(self, _source: Any, _handler: GetCoreSchemaHandler) -> CoreSchema:
-        return core_schema.with_info_plain_validator_function(lambda cell, info: self.kind.read(cell, info.context))
-
-    def applies_to(self, cells: Cells) -> bool:
-        return self.applies is None or self.applies.holds(cells)
 
 
 def _text(cells: Cells, column: str) -> str:
     return cell_text(cells.get(column)).strip().lower()
 
 
-def _has(column: str) -> Condition:
-    return Condition(f"with {column} faults", lambda cells: _text(cells, column) not in ("", "0", "0.0"))
+def _has(column: str, words: str = "") -> Condition:
+    return Condition(words or f"with {column} faults", lambda cells: _text(cells, column) not in ("", "0", "0.0"))
 
 
 _WARM = Condition("in a warm pool", lambda cells: _text(cells, "kind") == "warm")
@@ -54,6 +27,12 @@ _POWERED = Condition("in a hot or warm pool", lambda cells: _text(cells, "kind")
 _DEGRADES = Condition("with degrade", lambda cells: _text(cells, "degrade") not in ("", "none"))
 _RETIRES = Condition("with retire", lambda cells: _text(cells, "degrade") == "retire")
 _RECOVERS = Condition("with spares or degrade", lambda cells: bool(cells.get("spares")) or _DEGRADES.holds(cells))
+_ACTS = Condition("with spares, degrade or a watchdog", lambda cells: _RECOVERS.holds(cells) or "watchdog" in cells)
+_GENERAL = Condition("with a recovery given by mean and sd", lambda cells: isinstance(cells.get("recovery"), dict))
+_WATCHED = Condition("with a watchdog", lambda cells: "watchdog" in cells)
+_REPAIRED = _has("repair", "with repair")
+_DETECTS = _has("detectable", "where faults are detectable")
+_REMOVES_SLOWLY = _has("removal", "with a removal time")
 
 _RATE_FORMS = "1e-4, 100 FPMH, 4000 FIT, or a mean time such as 2 y"
 _RECOVERY_FORMS = "a rate (3600), a mean time (1 s), or any law by mean and sd (1 s +- 0.5 s)"
@@ -64,12 +43,18 @@ _POLICIES = {
     "to-simplex": "as by-one, but 3 units go to 1",
     "retire": "the copy closes, giving spares",
 }
+_FEEDING = {"unit": "unit i feeds unit i", "group": "all are cut off when the supplier group fails"}
+_JOINING = {"group": "every unit to every unit", "unit": "unit i to unit i"}
+_DIRECTIONS = {"two-way": "messages pass both ways", "one-way": "from source to destination only"}
+_UNITS = kinds.References("groups", "pools")
 
+Law = float | GeneralRecovery
+"""How long something takes: a rate, or a mean and a deviation."""
+WinProbability = Annotated[
+    Decimal | None,
+    extra(kinds.Share(), "The measured chance that the recovery beats a soft fault. Empty: a gamma law.", _GENERAL),
+]
 RowName = Annotated[str, Column(kinds.Name(), "Any text. No two rows may share it.")]
-
-
-class Row(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
 
 
 class Settings(Row):
@@ -78,6 +63,19 @@ class Settings(Row):
     target: Annotated[
         Decimal | None, Column(kinds.Target(), "The probability of failure to stay under, such as 1e-9.")
     ] = None
+    requirement: Annotated[
+        str | None,
+        extra(
+            kinds.Reference("requirements"), "What the system needs.", default="every group", revealed_by="requirements"
+        ),
+    ] = None
+    restore: Annotated[
+        float | None, extra(kinds.Rate(), "How fast a failed system is made new, such as 4 h. It gives availability.")
+    ] = None
+    prune: Annotated[
+        PruneRule | str, extra(kinds.Pruning(), "auto, off, or a condition: faults > 4 or faults(cpu) >= 3.")
+    ] = "auto"
+    trim: Annotated[bool, extra(kinds.Flag(), "For experts: bound faults during a recovery by ASSIST's TRIM.")] = False
 
 
 class Parameter(Row):
@@ -99,6 +97,13 @@ class Component(Row):
     reactivate: Annotated[
         float | None, Column(kinds.Rate(), "How fast a benign intermittent turns active.", _has("intermittent"))
     ] = None
+    repair: Annotated[float, extra(kinds.Rate(), "How fast units are repaired, one at a time: 0.5, or 2 h.")] = 0
+    repair_coverage: Annotated[
+        Decimal, Column(kinds.Coverage(), "The probability that the system survives putting a unit back.", _REPAIRED)
+    ] = Decimal(1)
+    repair_priority: Annotated[
+        int, Column(kinds.Count(), "Repairs wait for those of components with a smaller number.", _REPAIRED)
+    ] = 1
 
 
 class Pool(Row):
@@ -113,31 +118,107 @@ class Pool(Row):
         Decimal,
         Column(kinds.Share(), "The share of faults in spares that are noticed. The rest stay hidden.", _POWERED),
     ] = Decimal(0)
-    recovery: Annotated[
-        float | GeneralRecovery, Column(kinds.Recovery(), f"How fast a spare takes over: {_RECOVERY_FORMS}.")
-    ]
+    recovery: Annotated[Law, Column(kinds.Recovery(), f"How fast a spare takes over: {_RECOVERY_FORMS}.")]
+    win_probability: WinProbability = None
+    removal: Annotated[
+        Law | None, extra(kinds.Recovery(), "How fast a spare goes once its fault is noticed.", _DETECTS, "at once")
+    ] = None
+    removal_coverage: Annotated[
+        Decimal, extra(kinds.Coverage(), "The probability that the system survives removing a spare.", _DETECTS)
+    ] = Decimal(1)
+    removal_priority: Annotated[
+        int, Column(kinds.Count(), "Removals wait for recoveries with a smaller number.", _REMOVES_SLOWLY)
+    ] = 1
 
 
 class Group(Row):
     name: RowName
     component: Annotated[str, Column(kinds.Reference("components"), "What kind of unit the group is made of.")]
     size: Annotated[int, Column(kinds.Count(), "How many units work together: 3 for a triad.")]
-    copies: Annotated[int, Column(kinds.Count(), "How many such groups there are. All of them must work.")] = 1
+    copies: Annotated[int, Column(kinds.Count(), "How many such groups there are. By default all must work.")] = 1
     need: Annotated[
-        int | None, Column(kinds.Need(), 'What keeps a copy working: "majority", or a number of good units.')
+        int | None,
+        Column(kinds.Need(), 'What keeps a copy working: "majority", or a number of good units.', default="majority"),
     ] = None
     spares: Annotated[
         tuple[str, ...], Column(kinds.References("pools"), "The pools to draw on, in order of preference.")
     ] = ()
     degrade: Annotated[str, Column(kinds.Choice(_POLICIES), "What happens when no spare is left.")] = "none"
     recovery: Annotated[
-        float | GeneralRecovery | None, Column(kinds.Recovery(), f"How fast it degrades: {_RECOVERY_FORMS}.", _DEGRADES)
+        Law | None, Column(kinds.Recovery(), f"How fast it degrades: {_RECOVERY_FORMS}.", _DEGRADES)
     ] = None
     coverage: Annotated[
         Decimal,
         Column(kinds.Coverage(), "The probability that a recovery succeeds. If not, the system fails.", _RECOVERS),
     ] = Decimal(1)
     copies_needed: Annotated[int, Column(kinds.Count(), "Retiring stops when this many copies are left.", _RETIRES)] = 1
+    win_probability: WinProbability = None
+    priority: Annotated[int, extra(kinds.Count(), "Recoveries wait for those with a smaller number.", _ACTS)] = 1
+    beta: Annotated[
+        Decimal, extra(kinds.Share(), "Common cause: the share of faults that hit all units of a copy at once.")
+    ] = Decimal(0)
+    watchdog: Annotated[
+        str | None, extra(kinds.Reference("groups"), "The group that restarts a failed copy.", default="none")
+    ] = None
+    restart: Annotated[Law | None, Column(kinds.Recovery(), f"How fast it restarts: {_RECOVERY_FORMS}.", _WATCHED)] = (
+        None
+    )
+    restart_coverage: Annotated[
+        Decimal, Column(kinds.Coverage(), "The probability that a restart succeeds.", _WATCHED)
+    ] = Decimal(1)
+    relays: Annotated[
+        bool, extra(kinds.Flag(), "Whether its units pass messages between links, as buses do.", revealed_by="links")
+    ] = False
+    talks: Annotated[
+        bool, extra(kinds.Flag(), "Whether a copy's units must reach one another over links.", revealed_by="links")
+    ] = False
+
+
+class Dependency(Row):
+    name: RowName
+    supplier: Annotated[tuple[str, ...], Column(_UNITS, "One group. Add its pools if their spares feed others too.")]
+    feeds: Annotated[
+        tuple[str, ...], Column(_UNITS, "What it feeds. Add a pool after its group if spares have their own supply.")
+    ]
+    by: Annotated[str, Column(kinds.Choice(_FEEDING), "How suppliers are matched to what they feed.")]
+
+
+class Requirement(Row):
+    name: RowName
+    need: Annotated[
+        int | None, Column(kinds.Quorum(), "How many members must be there: all, any, or a number.", default="all")
+    ] = None
+    of: Annotated[
+        tuple[str, ...],
+        Column(kinds.References("groups", "requirements"), "Members. A group counts while no copy of it has failed."),
+    ] = ()
+    copies_of: Annotated[
+        tuple[str, ...], Column(kinds.References("groups"), "Each working copy of these groups counts as one member.")
+    ] = ()
+    level: Annotated[bool, Column(kinds.Flag(), "A performance level gets a result of its own.")] = False
+
+
+class Link(Row):
+    name: RowName
+    source: Annotated[tuple[str, ...], Column(_UNITS, "The groups at one end.")]
+    destination: Annotated[tuple[str, ...], Column(_UNITS, "The groups at the other end. Set relays on a bus.")]
+    by: Annotated[str, Column(kinds.Choice(_JOINING), "Which units are joined.")]
+    direction: Annotated[str, Column(kinds.Choice(_DIRECTIONS), "Which way messages pass.")] = "two-way"
+
+
+class Phase(Row):
+    name: RowName
+    duration: Annotated[
+        float | None, Column(kinds.Time(), "How long it lasts. One phase may take the rest.", default="the rest")
+    ] = None
+    requirement: Annotated[
+        str | None, Column(kinds.Reference("requirements"), "What is needed in this phase.", default="the system's")
+    ] = None
+    factor: Annotated[float, Column(kinds.Factor(), "Multiplies every fault rate in this phase.")] = 1
+    factors: Annotated[
+        tuple[tuple[str, float], ...], Column(kinds.Factors(), "Further multipliers: cpu = 2, bus.transient = 5.")
+    ] = ()
+    repair_factor: Annotated[float, Column(kinds.Factor(), "Multiplies every repair rate. 0 stops repair.")] = 1
 
 
 @dataclass(frozen=True)
@@ -148,40 +229,30 @@ class System:
     components: dict[str, Component]
     pools: dict[str, Pool]
     groups: dict[str, Group]
+    dependencies: dict[str, Dependency]
+    requirements: dict[str, Requirement]
+    links: dict[str, Link]
+    phases: dict[str, Phase]
     spec_words: dict[tuple[str, str], str]
     """By row name and column, the cells that were written with units or parameters."""
-
-
-@dataclass(frozen=True)
-class Table:
-    name: str
-    noun: str
-    model: type[Row]
-    purpose: str
-    columns: dict[str, Column]
-
-
-def _table(name: str, noun: str, model: type[Row], purpose: str) -> Table:
-    columns = {}
-    for column_name, field in model.model_fields.items():
-        (column,) = field.metadata
-        default = None if field.is_required() else field.default
-        text = (
-            "majority" if isinstance(column.kind, kinds.Need) else None if default in (None, "", ()) else str(default)
-        )
-        columns[column_name] = replace(column, name=column_name, default=text, is_required=field.is_required())
-    return Table(name, noun, model, purpose, columns)
 
 
 TABLES = {
     table.name: table
     for table in (
-        _table("system", "system", Settings, "The mission, and the probability to stay under."),
-        _table("components", "component", Component, "A component is a kind of unit, and how it fails."),
-        _table("groups", "group", Group, "A group is units that work together, such as a voting triad."),
-        _table("pools", "pool", Pool, "A pool holds hot, warm or cold spares for groups to draw on."),
-        _table("parameters", "parameter", Parameter, "A parameter is a named value that any numeric cell can use."),
+        Table.of("system", "system", Settings, "The mission, and the probability to stay under."),
+        Table.of("components", "component", Component, "A component is a kind of unit, and how it fails."),
+        Table.of("groups", "group", Group, "A group is units that work together, such as a voting triad."),
+        Table.of("pools", "pool", Pool, "A pool holds hot, warm or cold spares for groups to draw on."),
+        Table.of("parameters", "parameter", Parameter, "A parameter is a named value that any numeric cell can use."),
+        Table.of("dependencies", "dependency", Dependency, "A dependency says what feeds what, as power supplies do."),
+        Table.of(
+            "requirements", "requirement", Requirement, "A requirement is all, any or k of some groups or copies."
+        ),
+        Table.of("links", "link", Link, "A link carries messages between units that must communicate."),
+        Table.of("phases", "phase", Phase, "A phase is a stretch of the mission, with its own rates and needs."),
     )
 }
-ROW_TABLES = ("components", "pools", "groups")
+EXTRA_TABLES = ("dependencies", "requirements", "links", "phases")
+ROW_TABLES = ("components", "pools", "groups", *EXTRA_TABLES)
 """The tables whose rows share one set of names, in the order of a file."""

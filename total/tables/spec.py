@@ -4,9 +4,7 @@ import itertools
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from total.tables import kinds
 from total.tables.cells import Cell, Cells, Numeral, cell_text
-from total.tables.quantities import rename_parameter
 from total.tables.schema import ROW_TABLES, TABLES
 
 
@@ -90,11 +88,8 @@ class Spec:
 
     def _following_rename(self, renamed: str, old: str, new: str) -> "Spec":
         def follow(table: str, column: str, cell: Cell) -> Cell:
-            kind = TABLES[table].columns[column].kind if column in TABLES[table].columns else None
-            if isinstance(kind, kinds.Reference | kinds.References) and kind.table == renamed:
-                return _renamed_reference(cell, old, new)
-            is_numeric = renamed == "parameters" and kind and kind.is_numeric
-            return _renamed_parameter(cell, old, new) if is_numeric else cell
+            known = TABLES[table].columns.get(column)
+            return known.kind.renamed(cell, renamed, old, new) if known else cell
 
         tables = {
             table: tuple(
@@ -104,15 +99,3 @@ class Spec:
             for table, entries in self.tables.items()
         }
         return replace(self, tables=tables)
-
-
-def _renamed_reference(cell: Cell, old: str, new: str) -> Cell:
-    if isinstance(cell, list):
-        return [_renamed_reference(item, old, new) for item in cell]
-    return new if cell_text(cell) == old else cell
-
-
-def _renamed_parameter(cell: Cell, old: str, new: str) -> Cell:
-    if isinstance(cell, dict):
-        return {key: _renamed_parameter(item, old, new) for key, item in cell.items()}
-    return rename_parameter(cell, old, new) if type(cell) is str else cell

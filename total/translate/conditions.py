@@ -14,10 +14,17 @@ class Condition(Enum):
     PERMANENT = "P"
     TRANSIENT = "T"
     ACTIVE = "A"
+    NOTICED = "D"
+    """Of a spare that is waiting to be removed."""
 
 
 GOOD = (Condition.WORKING, Condition.BENIGN)
-FAULTY = (Condition.PERMANENT, Condition.TRANSIENT, Condition.ACTIVE)
+FAULTY = (Condition.PERMANENT, Condition.TRANSIENT, Condition.ACTIVE, Condition.NOTICED)
+SOFT = (Condition.TRANSIENT, Condition.ACTIVE)
+
+
+def once_in_service(spare: Condition) -> Condition:
+    return Condition.PERMANENT if spare is Condition.NOTICED else spare
 
 
 @dataclass(frozen=True)
@@ -51,6 +58,6 @@ def passages(component: Component) -> list[Passage]:
     return [passage for fault, listed in _PASSAGES.items() if getattr(component, fault) for passage in listed]
 
 
-def conditions(component: Component) -> list[Condition]:
-    possible = {Condition.WORKING, *(passage.after for passage in passages(component))}
+def conditions(component: Component, *others: Condition) -> list[Condition]:
+    possible = {Condition.WORKING, *(passage.after for passage in passages(component)), *others}
     return [condition for condition in Condition if condition in possible]

@@ -1,193 +1,147 @@
-"""The section of a group: its faults, its recoveries, and how it fails."""
+"""The section of a group: its copies, their faults, and the tests of whether they work."""
 
-from collections import Counter
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
-from functools import partial
-
-from total.tables.schema import Group, System
-from total.translate.conditions import FAULTY, GOOD, Condition, conditions
-from total.translate.copies import Census, Copy, Guards, LumpedCopy, SingleCopy, step
-from total.translate.outline import Block, Definition, Remark, Rule, Section, Variable, product, remark, sum_of
-from total.translate.parts import can_retire, recoveries
+from total.tables.schema import Group
+from total.translate.abilities import can_retire
+from total.translate.conditions import SOFT, Condition, Passage
+from total.translate.context import Context
+from total.translate.counted import Census, SingleCopy
+from total.translate.holders import Copies, Holder, Quantity
+from total.translate.logic import FALSE, TRUE, all_of, any_of, compare, count, minus, negation, plus, product
+from total.translate.outline import Rule, Rules, block, remark
 from total.translate.pools import PoolModel
-from total.translate.rates import ComponentRates, Recovery
-
-
-@dataclass(frozen=True)
-class _Outcome:
-    """One way for a recovery to end, once the faulty unit to discard is chosen."""
-
-    changes: list[str]
-    remark: Remark
-    guards: list[str] = field(default_factory=list)
-    share: str = "1"
-
-
-@dataclass(frozen=True)
-class _Remedy:
-    """A recovery, when it is the one to run, and what it does to a copy."""
-
-    recovery: Recovery
-    guards: list[str]
-    outcomes: Callable[[Copy, Condition], Iterator[_Outcome]]
-    remark: Remark
+from total.translate.remedies import Remedies
+from total.translate.repairs import Repairs
+from total.translate.tracked import TrackedCopies
+from total.translate.unit_arrays import UnitArrays
 
 
 class GroupModel:
-    """`queue` guards the general recoveries: it holds when no earlier group is running one."""
-
     def __init__(
-        self,
-        group: Group,
-        system: System,
-        rates: ComponentRates,
-        pools: list[PoolModel],
-        suffix: str,
-        queue: list[str],
-        races: bool,
+        self, group: Group, context: Context, arrays: UnitArrays, pools: list[PoolModel], repairs: Repairs
     ) -> None:
-        self.section = Section("groups", group)
-        self._group, self._rates, self._pools, self._suffix = group, rates, pools, suffix
-        self._queue, self._races = queue, races
-        self._waiting = f"NR_{suffix}"
-        self._remedies = list(self._find_remedies(len(recoveries(system, group)) > len(pools)))
-        self._covered = self._uncovered = ""
-        if self._remedies and group.coverage < 1:
-            # The small complement is the number that matters, so it is the one written out.
-            self._uncovered = self.section.constant(f"UNC_{suffix}", float(1 - group.coverage), "uncovered_share")
-            self._covered = self.section.constant(f"COV_{suffix}", f"1 - {self._uncovered}", "covered_share")
-        self.fast_rates: list[str] = []
-        self._tests: list[str] = []
-        if group.copies == 1:
-            self._build_single()
-        else:
-            self._build_lumped()
-        if self._uncovered:
-            self.section.variables.append(Variable(f"MISS_{suffix}", "BOOLEAN", "FALSE", remark("uncovered_flag")))
-            self.section.deaths.append(Definition("", f"MISS_{suffix}", remark("uncovered_cause", group=group)))
-        self.fast_rates += [
-            product(self._pending([remedy]), remedy.recovery.rate) for remedy in self._remedies if remedy.recovery.rate
-        ]
+        self.group, self._context, self.section = group, context, context.sections[group.name]
+        self._rates, self._suffix = context.rates[group.component], context.suffixes[group.name]
+        self._is_vital = group.name in context.vital
+        self.is_supplied = context.is_supplied(group.name)
+        remedies = Remedies(group, context, pools, repairs.shop)
+        self.copies = copies = self._copies(arrays)
+        self._need = str(group.need)
+        if group.need and not isinstance(copies, Census):
+            self._need = self.section.constant(f"REQ_{self._suffix}", group.need, "need")
+        self._common = self._alone = ""
+        if group.beta:
+            self._common = self.section.constant(f"BET_{self._suffix}", float(group.beta), "beta")
+            self._alone = self.section.constant(f"IND_{self._suffix}", float(1 - group.beta), "independent_share")
 
-    def busy(self) -> Definition | None:
-        """An IMPLICIT that is above 0 while this group needs a general recovery."""
-        general = [remedy for remedy in self._remedies if not remedy.recovery.rate]
-        return Definition(f"BUSY_{self._suffix}", self._pending(general), remark("busy")) if general else None
+        self.works: Quantity = lambda copy: copy.is_open
+        """In the states before the system fails."""
+        if not self._is_vital:
+            self.works = copies.named("WORKS", lambda c: all_of(self.is_supplied, self.meets(c)), "works", is_test=True)
+        self.duties = [remedies.recovery(lambda copy: TRUE if self._is_vital else self.works(copy))]
+        self.is_restarting: Quantity = lambda _: FALSE
+        if group.watchdog:
+            self.duties.append(remedies.restart(self._has_failed))
+            self.is_restarting = copies.named("REBOOT", self.duties[-1].is_pending, "restarting", is_test=True)
+        self._is_busy = copies.named("ACTS", self._has_duty, "has_duty", is_test=True)
 
-    def _pending(self, remedies: list[_Remedy]) -> str:
-        """How many copies are in one of these recoveries."""
-        tests = [" AND ".join([*self._tests, *remedy.guards]) for remedy in remedies]
-        return product("1" if self._tests else self._waiting, f"COUNT({', '.join(tests)})" if all(tests) else "1")
+        for copy in copies.typical():
+            rules = self._faults(copy) + [rule for duty in self.duties for rule in duty.rules(copy)]
+            rules += repairs.rules_of(group, copy, self._is_busy(copy))
+            self.section.rules += block(copy.guard, rules, copy.remark, copy.loop)
+        self._define_totals()
+        repairs.finish(group, copies, {copy: self._is_busy(copy) for copy in copies.each()})
 
-    def _find_remedies(self, degrades: bool) -> Iterator[_Remedy]:
-        empty: list[str] = []
-        for pool in self._pools:
-            outcomes = partial(self._replacements, pool=pool)
-            yield _Remedy(pool.recovery, [*empty, f"{pool.size} > 0"], outcomes, remark("replace", pool=pool.pool))
-            empty.append(f"{pool.size} = 0")
-        if degrades and self._group.recovery:
-            if can_retire(self._group):
-                kept = self.section.constant(f"NK_{self._suffix}", self._group.copies_needed, "copies_needed")
-                empty.append(f"NC_{self._suffix} > {kept}")
-            recovery = Recovery.define(self._group.recovery, self.section, self._suffix)
-            yield _Remedy(recovery, empty, self._degradations, remark("degrade", group=self._group))
+    def _copies(self, arrays: UnitArrays) -> Copies:
+        group, arguments = self.group, (self.section, self._suffix, self.group)
+        if array := arrays.of.get(group.name):
+            return TrackedCopies(*arguments, array, arrays.first_place[group.name], can_retire=can_retire(group))
+        if group.copies > 1:
+            return Census(*arguments, is_vital=self._is_vital)
+        held = self._context.conditions_in(self._context.wiring.family_of[group.name])
+        return SingleCopy(*arguments, held, is_vital=self._is_vital)
 
-    def _build_single(self) -> None:
-        group, section, suffix = self._group, self.section, self._suffix
-        size = section.constant(f"NI_{suffix}", group.size, "size")
-        variables = {each: f"N{each.value}_{suffix}" for each in conditions(self._rates.component)}
-        for condition, name in variables.items():
-            start = size if condition is Condition.WORKING else "0"
-            section.variables.append(Variable(name, f"0..{size}", start, remark("units", condition=condition)))
-        good = section.total(f"NG_{suffix}", [variables[each] for each in GOOD if each in variables], "good")
-        faulty = section.total(f"NF_{suffix}", [variables[each] for each in FAULTY if each in variables], "faulty")
-        death = f"{faulty} >= {good}"
-        if group.need is not None:
-            death = f"{good} < {section.constant(f'REQ_{suffix}', group.need, 'need')}"
-        section.deaths.append(Definition("", death, remark("exhausted_cause", group=group)))
-        self._tests = [f"{faulty} > 0"]
-        section.rules += self._rules(SingleCopy(variables, good, faulty, group))
+    def meets(self, copy: Holder, good: str | None = None) -> str:
+        """That a copy meets its need, perhaps with only so many of its units counted as good."""
+        if self.group.need:
+            return compare(good or copy.good, ">=", self._need)
+        return compare(minus(copy.members, good), "<", good) if good else compare(copy.faulty, "<", copy.good)
 
-    def _build_lumped(self) -> None:
-        group, section, suffix = self._group, self.section, self._suffix
-        count = section.constant(f"NI_{suffix}", group.copies, "copy_count")
-        census = Census(group, suffix)
-        # The list grows as the rules reach new mixes.
-        for copy in census.copies:
-            start = "0" if section.variables else count
-            section.variables.append(Variable(copy.variable, f"0..{count}", start, remark("mix", counts=copy.counts)))
-            section.rules.append(Block([f"{copy.variable} > 0"], self._rules(copy), remark("mix", counts=copy.counts)))
-        section.variables.append(Variable(census.lost, "BOOLEAN", "FALSE", remark("lost_flag")))
-        section.deaths.append(Definition("", census.lost, remark("exhausted_cause", group=group)))
-        if self._remedies:
-            waiting = sum_of([copy.variable for copy in census.copies if copy.faulty])
-            left = sum_of([copy.variable for copy in census.copies])
-            section.implicits.append(Definition(self._waiting, waiting, remark("waiting")))
-            section.implicits.append(Definition(f"NC_{suffix}", left, remark("open_copies")))
+    def _has_failed(self, copy: Holder) -> str:
+        return all_of(copy.is_open, negation(self.works(copy)))
 
-    def _rules(self, copy: Copy) -> list[Block | Rule]:
-        rules: list[Block | Rule] = []
-        for condition in Condition:
-            if (guards := copy.having(condition)) is None:
-                continue
-            factors, body = (copy.multiple(), copy.count(condition)), list[Block | Rule]()
-            for passage in self._rates.passages:
-                if passage.before is condition:
-                    changes = copy.changed({condition: -1, passage.after: 1})
-                    body.append(
-                        Rule(changes, self._rates.rate(passage, *factors), remark("passage", column=passage.column))
-                    )
-                    if self._rates.is_fast(passage):
-                        self.fast_rates.append(self._rates.total(passage, *factors))
-            rules += _block(guards, body)
-        if (guards := copy.having_fault()) is not None:
-            rules += _block(guards, [self._recovery(copy, remedy) for remedy in self._remedies])
+    def _has_duty(self, copy: Holder) -> str:
+        return any_of(self.duties[0].is_pending(copy), self.is_restarting(copy))
+
+    def counts(self, copy: Holder) -> str:
+        """That a copy counts toward a requirement."""
+        return any_of(self.works(copy), self.is_restarting(copy))
+
+    def any_open(self, test: Quantity) -> str:
+        """That some copy in service meets a test."""
+        copies = self.copies.each()
+        return any_of(*(all_of(copy.guard, copy.is_open, test(copy)) for copy in copies))
+
+    @property
+    def is_exhausted(self) -> str:
+        """That a copy does not meet its need, and is not restarting. It holds in states after a failure too."""
+        if isinstance(self.copies, Census) and self.copies.lost:
+            return self.copies.lost
+        return self.any_open(lambda copy: all_of(negation(self.meets(copy)), negation(self.is_restarting(copy))))
+
+    def _faults(self, copy: Holder) -> Rules:
+        rules = Rules()
+        for condition in copy.conditions:
+            unit, leaving = copy.having(condition), self._rates.leaving(condition)
+            body = Rules()
+            for passage in leaving:
+                rate = self._rates.rate(passage.column, copy.multiple, unit.count, self._alone * passage.is_arrival)
+                body.append(Rule(copy.changed(unit, passage.after), rate, remark("passage", column=passage.column)))
+            rules += block(all_of(self._can_leave(copy, condition), unit.guard), body, loop=unit.loop)
+            if condition is Condition.WORKING and self._common:
+                guard = TRUE if unit.guard == TRUE else compare(copy.count(condition), ">", 0)
+                rules += block(guard, [self._common_fault(copy, passage) for passage in leaving])
         return rules
 
-    def _recovery(self, copy: Copy, remedy: _Remedy) -> Block:
-        def rate(*shares: str) -> str:
-            return remedy.recovery.outcome(copy.multiple(), self._waiting, *shares, races=self._races)
+    def _can_leave(self, copy: Holder, condition: Condition) -> str:
+        return negation(self.is_restarting(copy)) if condition in SOFT else TRUE
 
-        body: list[Block | Rule] = []
-        for discarded in FAULTY:
-            if (guards := copy.having(discarded)) is not None:
-                share = copy.faulty_share(discarded)
-                rules = [
-                    Rule(outcome.changes, rate(share, outcome.share, self._covered), outcome.remark, outcome.guards)
-                    for outcome in remedy.outcomes(copy, discarded)
-                ]
-                body += _block([] if share == "1" else guards, [*rules])
-        if self._uncovered:
-            body.append(Rule([f"MISS_{self._suffix} = TRUE"], rate(self._uncovered), remark("uncovered")))
-        return Block([*remedy.guards, *([] if remedy.recovery.rate else self._queue)], body, remedy.remark)
+    def _common_fault(self, copy: Holder, passage: Passage) -> Rule:
+        rate = self._rates.rate(passage.column, copy.multiple, self._common)
+        return Rule(
+            copy.all_changed(passage.before, passage.after), rate, remark("common_fault", column=passage.column)
+        )
 
-    def _replacements(self, copy: Copy, discarded: Condition, pool: PoolModel) -> Iterator[_Outcome]:
-        for condition, variable in pool.variables.items():
-            steps = Counter({discarded: -1})
-            steps[condition] += 1
-            guards = [f"{variable} > 0"] if len(pool.variables) > 1 else []
-            what = remark("swap", discarded=discarded, spare=condition)
-            yield _Outcome([*copy.changed(steps), f"{variable}--"], what, guards, pool.share(condition))
+    def _define_totals(self) -> None:
+        context, copies, section, suffix = self._context, self.copies, self.section, self._suffix
+        for duty in self.duties:
+            duty.finish(copies)
+        section.define(
+            f"UP_{suffix}", negation(self.any_open(lambda c: negation(self.works(c)))), "holds", is_test=True
+        )
+        section.define(f"NC_{suffix}", copies.number(self.works), "working_copies")
+        section.define(f"PEND_{suffix}", copies.number(self._is_busy), "pending")
+        for passage in self._rates.passages:
+            if context.races and self._rates.is_fast(passage.column):
+                context.fast_rates.append(self._rates.total(passage.column, self._free_to_leave(passage.before)))
 
-    def _degradations(self, copy: Copy, discarded: Condition) -> Iterator[_Outcome]:
-        if self._group.degrade == "retire":
-            assert isinstance(copy, LumpedCopy)
-            changes = copy.closed()
-            for condition, count in copy.counts.items() if self._pools else ():
-                if left := count - (condition is discarded):
-                    changes += step(self._pools[0].variables[condition], left)
-            yield _Outcome(changes, remark("retire", discarded=discarded, has_pool=bool(self._pools)))
-            return
-        by_one: Guards = copy.having_three(False) if self._group.degrade == "to-simplex" else []
-        if by_one is not None:
-            yield _Outcome(copy.changed({discarded: -1}), remark("drop", discarded=discarded), by_one)
-        if self._group.degrade == "to-simplex" and (three := copy.having_three(True)) is not None:
-            for kept in Condition:
-                if (guards := copy.having(kept, besides=discarded)) is not None:
-                    what = remark("simplex", discarded=discarded, kept=kept)
-                    yield _Outcome(copy.reduced_to(kept), what, [*three, *guards], copy.survivor_share(kept, discarded))
+    def _free_to_leave(self, condition: Condition) -> str:
+        return self.copies.total(lambda copy: product(copy.count(condition), count(self._can_leave(copy, condition))))
 
+    @property
+    def losses(self) -> str:
+        """How many faults it has had and not been rid of. Good units that were discarded are not counted."""
+        group, discarded = self.group, "0"
+        if group.degrade == "to-simplex" and group.size >= 3:
+            discarded = self.copies.number(lambda copy: compare(copy.members, "=", 1))
+        elif can_retire(group) and not group.spares:
+            discarded = product(self.copies.number(lambda copy: negation(copy.is_open)), str(group.size - 1))
+        return minus(self.copies.total(lambda copy: copy.losses()), discarded)
 
-def _block(guards: list[str], body: list[Block | Rule]) -> list[Block | Rule]:
-    return [Block(guards, body)] if guards and body else body
+    @property
+    def unsettled(self) -> str:
+        """How many of its faults will soon go or be recovered from."""
+
+        def in_copy(copy: Holder) -> str:
+            return plus(*map(copy.count, SOFT), product(copy.count(Condition.PERMANENT), count(self._is_busy(copy))))
+
+        return self.copies.total(in_copy)

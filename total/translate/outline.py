@@ -11,7 +11,9 @@ from dataclasses import dataclass, field
 from string import ascii_lowercase
 from typing import Any
 
-from total.tables.schema import Row, System
+from total.tables.columns import Row
+from total.tables.schema import System
+from total.translate.logic import FALSE, TRUE, all_of, is_simple
 
 
 @dataclass(frozen=True)
@@ -26,11 +28,15 @@ def remark(topic: str, **details: Any) -> Remark:
 
 @dataclass(frozen=True)
 class Definition:
-    """A constant, an IMPLICIT, or with no name a DEATHIF."""
+    """A constant, a function of the state, or with no name a DEATHIF or PRUNEIF."""
 
     name: str
     value: str
     remark: Remark
+    is_test: bool = False
+    parameter: str = ""
+    elements: tuple[str, ...] = ()
+    """Those of an array, which has no `value`."""
 
 
 @dataclass(frozen=True)
@@ -46,14 +52,39 @@ class Rule:
     changes: list[str]
     rate: str
     remark: Remark
-    guards: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
 class Block:
-    guards: list[str]
-    body: "list[Block | Rule]"
+    guard: str
+    body: "Rules"
     remark: Remark | None = None
+    loop: str = ""
+
+
+Rules = list[Block | Rule]
+
+
+def block(guard: str, body: Rules, remark: Remark | None = None, loop: str = "") -> Rules:
+    """Rules under a guard and perhaps a FOR, with nothing that could never apply or would add nothing."""
+    if guard == FALSE or not body:
+        return []
+    body = with_loops_joined(body)
+    if len(body) == 1 and isinstance(inner := body[0], Block) and not inner.loop and not (remark and inner.remark):
+        return block(all_of(guard, inner.guard), inner.body, remark or inner.remark, loop)
+    return body if guard == TRUE and not remark and not loop else [Block(guard, body, remark, loop)]
+
+
+def with_loops_joined(rules: Rules) -> Rules:
+    joined = Rules()
+    for rule in rules:
+        last = joined[-1] if joined else None
+        if isinstance(rule, Block) and isinstance(last, Block) and rule.loop and rule.loop == last.loop:
+            inner = [*block(last.guard, last.body, last.remark), *block(rule.guard, rule.body, rule.remark)]
+            joined[-1] = Block(TRUE, inner, loop=rule.loop)
+        else:
+            joined.append(rule)
+    return joined
 
 
 @dataclass
@@ -66,18 +97,23 @@ class Section:
     variables: list[Variable] = field(default_factory=list)
     implicits: list[Definition] = field(default_factory=list)
     deaths: list[Definition] = field(default_factory=list)
-    rules: list[Block | Rule] = field(default_factory=list)
+    rules: Rules = field(default_factory=list)
 
     def constant(self, name: str, value: float | str, topic: str, **details: Any) -> str:
         self.constants.append(Definition(name, number(value), Remark(topic, details)))
         return name
 
-    def total(self, name: str, terms: list[str], topic: str) -> str:
-        """Return what stands for a sum of variables: an IMPLICIT, unless there is just one."""
-        if len(terms) <= 1:
-            return terms[0] if terms else "0"
-        self.implicits.append(Definition(name, sum_of(terms), remark(topic)))
-        return name
+    def define(self, name: str, value: str, topic: str, *, is_test: bool = False, **details: Any) -> str:
+        """Define a function of the state. Return its name, or the value if that is as short."""
+        self.implicits.append(Definition(name, value, Remark(topic, details), is_test))
+        return value if is_simple(value) else name
+
+    def define_tests(self, name: str, tests: list[str], topic: str, **details: Any) -> None:
+        self.implicits.append(Definition(name, "", Remark(topic, details), is_test=True, elements=tuple(tests)))
+
+    def death(self, test: str, topic: str, **details: Any) -> None:
+        if test != FALSE:
+            self.deaths.append(Definition("", test, Remark(topic, details)))
 
 
 def number(value: float | str) -> str:
@@ -91,30 +127,21 @@ def number(value: float | str) -> str:
     return re.sub(r"e\+?(-?)0*", r"E\1", text)
 
 
-def sum_of(terms: list[str]) -> str:
-    return " + ".join(terms) if len(terms) <= 8 else f"SUM({', '.join(terms)})"
-
-
-def product(*factors: str) -> str:
-    return "*".join(factor for factor in factors if factor not in ("", "1")) or "1"
-
-
 def identifiers(system: System) -> dict[str, str]:
     """Give each row a suffix for its names in ASSIST.
 
     SURE tells constants apart by 12 characters and ignores case. Prefixes take 4, which leaves 8.
     """
     suffixes: dict[str, str] = {}
-    # Pools and groups use the same prefixes, and components others.
-    for table, rows in (("unit", system.components), ("row", system.pools | system.groups)):
+    # Components have prefixes of their own.
+    for table, rows in (("unit", system.components), ("row", system.pools | system.groups | system.requirements)):
         stems = {name: _stem(name) or table for name in rows}
         beginnings, taken = Counter(stem[:8].upper() for stem in stems.values()), set()
         for name, stem in stems.items():
-            # Names that begin alike usually end apart, as "lane 1" and "lane 2" do.
-            is_ambiguous = beginnings[stem[:8].upper()] > 1 and len(stem) > 8
-            suffix = first = (
-                f"{stem[:4].strip('_')}_{stem.rpartition('_')[2][-3:]}" if is_ambiguous else stem[:10].rstrip("_")
-            )
+            # Names that begin alike usually end apart, as "computer lane 1" and "computer lane 2" do.
+            is_ambiguous = beginnings[stem[:8].upper()] > 1 and len(stem) > 8 and not stem.isalpha()
+            ending = stem.rpartition("_")[2] if "_" in stem else stem[-3:]
+            suffix = first = (f"{stem[:4].strip('_')}_{ending}" if is_ambiguous else stem)[:14].rstrip("_")
             # Letters tell the rest apart, since a number could be taken for part of the name.
             letters = ("".join(each) for size in (1, 2, 3) for each in itertools.product(ascii_lowercase, repeat=size))
             while suffix[:8].upper() in taken:

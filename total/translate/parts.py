@@ -1,79 +1,102 @@
-"""Splits a system into parts that fail independently, and finds what cannot matter."""
+"""Splits a system into parts that fail independently, and leaves out what cannot matter."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from total.tables.kinds import GeneralRecovery
-from total.tables.schema import Group, Pool, System
+from total.tables.schema import Dependency, Group, Pool, System
+from total.tables.success import Demands, Holds, demands, vital_groups
+from total.tables.wiring import Wiring, joined
+from total.translate.abilities import acts, can_retire, feeders, general_laws, priorities, removal_time
 
 
 @dataclass(frozen=True)
 class Part:
     system: System
+    demands: Demands
+    vital: frozenset[str]
+    """The groups of the whole system that hold in every state before it fails."""
     copies: int = 1
     """How many of this part there are."""
 
 
-def can_retire(group: Group) -> bool:
-    return group.degrade == "retire" and group.copies > group.copies_needed
+def whole(system: System, level: str | None = None) -> Part:
+    """With a `level`, the system fails when it falls below that."""
+    needed = demands(system, level)
+    vital = frozenset(vital_groups(system, needed))
+    linked = joined(system.groups, (_groups_in(system, *row.source, *row.destination) for row in system.links.values()))
+    by_unit = {name for row in system.links.values() if row.by == "unit" for name in row.source}
+    # A group that holds has a good unit, so links between whole vital groups never fail first.
+    frail = {name for names in linked if not vital.issuperset(names) or by_unit.intersection(names) for name in names}
+    links = {name: row for name, row in system.links.items() if row.source[0] in frail}
+    feeding = {
+        name: row for name, row in system.dependencies.items() if row.by == "unit" or row.supplier[0] not in vital
+    }
+    return Part(_restricted(replace(system, links=links, dependencies=feeding), list(system.groups)), needed, vital)
 
 
-def most_faulty(group: Group) -> int:
-    """How many faulty units a copy can hold and still work."""
-    return (group.size - 1) // 2 if group.need is None else group.size - group.need
+def independent_parts(system: System, level: str | None = None) -> list[Part]:
+    everything = whole(system, level)
+    return [_part(everything, names) for names in joined(everything.system.groups, _bonds(everything))]
 
 
-def recoveries(system: System, group: Group) -> list[float | GeneralRecovery]:
-    """The recoveries that a group can start, in order of preference. Its own comes last, if it degrades."""
-    if not most_faulty(group):
-        return []
-    own = group.recovery if can_retire(group) or group.degrade in ("by-one", "to-simplex") else None
-    return [pool.recovery for pool in usable_pools(system, group)] + ([own] if own else [])
+def _groups_in(system: System, *names: str) -> list[str]:
+    """The groups among some names, and those that draw on the pools among them."""
+    return [group.name for group in system.groups.values() if not {group.name, *group.spares}.isdisjoint(names)]
 
 
-def has_general_recovery(system: System, group: Group) -> bool:
-    return any(isinstance(recovery, GeneralRecovery) for recovery in recoveries(system, group))
-
-
-def feeders(system: System, pool: Pool) -> list[Group]:
-    """The groups whose retired copies join a pool."""
-    groups = system.groups.values()
-    return [group for group in groups if can_retire(group) and most_faulty(group) and group.spares[:1] == (pool.name,)]
-
-
-def usable_pools(system: System, group: Group) -> list[Pool]:
-    pools = [system.pools[name] for name in group.spares] if most_faulty(group) else []
-    return [pool for pool in pools if pool.count or feeders(system, pool)]
-
-
-def restricted(system: System, groups: list[Group]) -> System:
-    """Keep some groups, and the pools and components that matter to them."""
-    used = {pool.name for group in groups for pool in usable_pools(system, group)}
-    kept = {group.name: group.model_copy(update={"spares": _listed(group, used)}) for group in groups}
-    pools = {name: pool for name, pool in system.pools.items() if name in used}
-    made_of = {group.component for group in groups}
-    components = {name: component for name, component in system.components.items() if name in made_of}
-    return replace(system, components=components, pools=pools, groups=kept)
-
-
-def _listed(group: Group, used: set[str]) -> tuple[str, ...]:
-    return tuple(name for name in group.spares if name in used and most_faulty(group))
-
-
-def independent_parts(system: System) -> list[Part]:
-    system = restricted(system, list(system.groups.values()))
-    linked: list[list[Group]] = []
+def _bonds(everything: Part) -> Iterator[list[str]]:
+    system = everything.system
+    yield from (_groups_in(system, pool) for pool in system.pools)
+    yield from (_groups_in(system, *row.supplier, *row.feeds) for row in system.dependencies.values())
+    yield from (_groups_in(system, *row.source, *row.destination) for row in system.links.values())
+    yield from (list(member.groups) for member in everything.demands)
     for group in system.groups.values():
-        sharing = [part for part in linked if any(set(group.spares) & set(other.spares) for other in part)]
-        names = {group.name, *(other.name for part in sharing for other in part)}
-        linked = [part for part in linked if part not in sharing]
-        linked.append([other for other in system.groups.values() if other.name in names])
-    linked.sort(key=lambda part: list(system.groups).index(part[0].name))
-    return [_part(system, groups) for groups in linked]
+        if group.watchdog and group.watchdog not in everything.vital:
+            yield [group.name, group.watchdog]
+    if len(set((ranked := priorities(system)).values())) > 1:
+        yield _groups_in(system, *ranked)
+    repaired = [component for component in system.components.values() if component.repair]
+    crews = [[group.name for group in system.groups.values() if group.component == each.name] for each in repaired]
+    is_ranked = len({component.repair_priority for component in repaired}) > 1
+    yield from [[name for crew in crews for name in crew]] if is_ranked else crews
 
 
-def _part(system: System, groups: list[Group]) -> Part:
-    group = groups[0]
-    # Copies are linked by a pool, by counting toward copies_needed, or by queueing for general recoveries.
-    if group.spares or can_retire(group) or has_general_recovery(system, group):
-        return Part(restricted(system, groups))
-    return Part(restricted(system, [group.model_copy(update={"copies": 1})]), group.copies)
+def _part(everything: Part, names: list[str]) -> Part:
+    system = _restricted(everything.system, names)
+    needed = {member: phases for member, phases in everything.demands.items() if member.groups[0] in names}
+    group = system.groups[names[0]]
+    is_alone = len(names) == 1 and not system.links and all(isinstance(member, Holds) for member in needed)
+    # Copies are linked by a pool, by counting toward copies_needed, or by queueing for recoveries or repair.
+    shares = (
+        group.spares or can_retire(group) or general_laws(system, group) or system.components[group.component].repair
+    )
+    if not is_alone or shares:
+        return Part(system, needed, everything.vital)
+    one = replace(system, groups={group.name: group.model_copy(update={"copies": 1})})
+    return Part(one, needed, everything.vital, group.copies)
+
+
+def _restricted(system: System, names: list[str]) -> System:
+    """Keep some groups, and the rows that matter to them."""
+    tracked, groups = Wiring(system).tracked, [system.groups[name] for name in names]
+
+    def matters(pool: Pool, group: Group) -> bool:
+        is_drawn_on = acts(group) and (pool.count or feeders(system, pool))
+        has_effects = removal_time(pool) or pool.removal_coverage < 1 or system.components[pool.component].repair
+        return bool(is_drawn_on or has_effects or pool.name in tracked)
+
+    spares = {g.name: tuple(name for name in g.spares if matters(system.pools[name], g)) for g in groups}
+    kept = {*names, *(pool for listed in spares.values() for pool in listed)}
+
+    def narrowed(row: Dependency) -> Dependency:
+        return row.model_copy(update={"feeds": tuple(name for name in row.feeds if name in kept)})
+
+    made_of = {group.component for group in groups}
+    return replace(
+        system,
+        components={name: component for name, component in system.components.items() if name in made_of},
+        pools={name: pool for name, pool in system.pools.items() if name in kept},
+        groups={group.name: group.model_copy(update={"spares": spares[group.name]}) for group in groups},
+        dependencies={name: narrowed(row) for name, row in system.dependencies.items() if kept.intersection(row.feeds)},
+        links={name: row for name, row in system.links.items() if row.source[0] in kept},
+    )

@@ -1,64 +1,125 @@
 """The section of a pool of spares."""
 
-from total.tables.schema import Pool, System
-from total.translate.conditions import FAULTY, Condition, Passage, conditions
-from total.translate.outline import Block, Rule, Section, Variable, remark
-from total.translate.parts import feeders, most_faulty
-from total.translate.rates import ComponentRates, Recovery
+from total.tables.schema import Pool
+from total.translate.abilities import feeders, most_faulty, removal_time, spares_fail
+from total.translate.conditions import FAULTY, SOFT, Condition, Passage
+from total.translate.context import Context
+from total.translate.counted import Counts
+from total.translate.holders import Holder, Pick
+from total.translate.logic import all_of, count, plus, product, share, some
+from total.translate.outline import Rule, Rules, Variable, block, remark
+from total.translate.rates import Coverage, Recovery
+from total.translate.shop import Shop
+from total.translate.tracked import Place
+from total.translate.unit_arrays import UnitArrays
 
 
 class PoolModel:
-    def __init__(self, pool: Pool, system: System, rates: ComponentRates, suffix: str) -> None:
-        self.pool = pool
-        self.section = section = Section("pools", pool)
-        self._rates = rates
-        self._fails = pool.kind == "hot" or (pool.kind == "warm" and bool(pool.factor))
-        self._hides = self._fails and pool.detectable < 1
-        start = section.constant(f"NI_{suffix}", pool.count, "spare_count")
+    def __init__(self, pool: Pool, context: Context, arrays: UnitArrays, shop: Shop) -> None:
+        self.pool, self._context, self._shop = pool, context, shop
+        self.section = section = context.sections[pool.name]
+        self._rates, self._suffix = context.rates[pool.component], context.suffixes[pool.name]
+        self._hides = spares_fail(pool) and pool.detectable < 1
+        self._notices = spares_fail(pool) and pool.detectable > 0
+        self.start = section.constant(f"NI_{self._suffix}", pool.count, "spare_count")
         self._factor = self._noticed = self._missed = "1"
-        if self._fails and pool.kind == "warm":
-            self._factor = section.constant(f"FAC_{suffix}", float(pool.factor or 0), "warm_factor")
-        if self._hides and pool.detectable:
-            self._noticed = section.constant(f"DET_{suffix}", float(pool.detectable), "noticed_share")
-            self._missed = section.constant(f"HID_{suffix}", float(1 - pool.detectable), "hidden_share")
-        self.recovery = Recovery.define(pool.recovery, section, suffix)
+        if spares_fail(pool) and pool.kind == "warm":
+            self._factor = section.constant(f"FAC_{self._suffix}", float(pool.factor or 0), "warm_factor")
+        if self._hides and self._notices:
+            self._noticed = section.constant(f"DET_{self._suffix}", float(pool.detectable), "noticed_share")
+            self._missed = section.constant(f"HID_{self._suffix}", float(1 - pool.detectable), "hidden_share")
+        self.recovery = Recovery.define(pool.recovery, section, self._suffix)
+        self._coverage = Coverage(section, self._suffix, "removal", pool.removal_coverage if self._notices else 1)
 
-        # A copy retires only when its pools are empty, so the pool holds no more than one copy brings.
-        retiring = feeders(system, pool)
-        brought = max((group.size - 1 for group in retiring), default=0)
-        domain = f"0..{start if pool.count >= brought else brought}"
-        brings_faults = any(most_faulty(group) > 1 for group in retiring)
+        array = arrays.of.get(pool.name)
+        spares = Place(array, pool.count, str(arrays.first_place[pool.name])) if array else self._counts()
+        spares.names["members"] = section.define(f"NS_{self._suffix}", spares.members, "all_spares")
+        if array:
+            spares.names["ready"] = section.define(f"NW_{self._suffix}", spares.ready, "ready_spares")
+        self.spares: Holder = spares
+        self.has_spare = all_of(some(spares.members), context.is_supplied(pool.name))
+        self._add_faults()
+        self._add_removal()
+        self._coverage.declare()
+
+    def _counts(self) -> Counts:
+        context, pool = self._context, self.pool
+        family, retiring = context.wiring.family_of[pool.name], feeders(context.system, pool)
+        # A copy usually retires only when its pools are empty, so the pool holds no more than one copy brings.
+        most = max([pool.count, *(group.size - 1 for group in retiring)])
+        is_usual = not (self._shop.is_open or context.system.dependencies or context.system.links)
+        if retiring and not is_usual:
+            most = len(context.wiring.units(*family.names))
+        brings_faults = any(most_faulty(group) > 1 or group.watchdog for group in retiring)
         held = {Condition.WORKING, *(FAULTY if self._hides or brings_faults else ())}
         if self._hides or retiring:
             held |= {Condition.BENIGN, Condition.ACTIVE}
-        self.variables = {each: f"N{each.value}_{suffix}" for each in conditions(rates.component) if each in held}
-        for condition, name in self.variables.items():
-            initial = start if condition is Condition.WORKING else "0"
-            section.variables.append(Variable(name, domain, initial, remark("spares", condition=condition)))
-        self.size = section.total(f"NS_{suffix}", list(self.variables.values()), "all_spares")
-        self.fast_rates: list[str] = []
-        self._add_rules()
+        if not context.wiring.tracked.isdisjoint(group.name for group in retiring):
+            held = set(Condition)
+        conditions = [each for each in context.conditions_in(family) if each in held]
+        conditions += [Condition.NOTICED] * bool(removal_time(pool))
+        counts = Counts({each: f"N{each.value}_{self._suffix}" for each in conditions}, self.start)
+        for condition, name in counts.variables.items():
+            initial = self.start if condition is Condition.WORKING else "0"
+            domain = f"0..{self.start if most == pool.count else most}"
+            self.section.variables.append(Variable(name, domain, initial, remark("spares", condition=condition)))
+        return counts
 
-    def share(self, condition: Condition) -> str:
-        return "1" if len(self.variables) == 1 else f"{self.variables[condition]}/{self.size}"
+    @property
+    def losses(self) -> str:
+        return self.spares.losses()
 
-    def _add_rules(self) -> None:
-        for condition, variable in self.variables.items():
-            leaving = [passage for passage in self._rates.passages if passage.before is condition]
-            if rules := [rule for passage in leaving for rule in self._rules(passage, variable)]:
-                self.section.rules.append(Block([f"{variable} > 0"], [*rules]))
-            self.fast_rates += [self._rates.total(each, variable) for each in leaving if self._rates.is_fast(each)]
+    @property
+    def unsettled(self) -> str:
+        return plus(*map(self.spares.count, (*SOFT, Condition.NOTICED)))
 
-    def _rules(self, passage: Passage, variable: str) -> list[Rule]:
+    def _add_faults(self) -> None:
+        for condition in self.spares.conditions:
+            unit, leaving = self.spares.having(condition), self._rates.leaving(condition)
+            rules = [rule for passage in leaving for rule in self._rules(passage, unit)]
+            self.section.rules += block(unit.guard, rules, loop=unit.loop)
+            fast = [passage.column for passage in leaving if self._rates.is_fast(passage.column)]
+            self._context.fast_rates += [self._rates.total(column, self.spares.count(condition)) for column in fast]
+
+    def _rules(self, passage: Passage, unit: Pick) -> Rules:
+        def rate(*factors: str) -> str:
+            return self._rates.rate(passage.column, unit.count, *factors)
+
         def rule(changes: list[str], topic: str, *factors: str) -> Rule:
-            rate = self._rates.rate(passage, variable, *factors)
-            return Rule([f"{variable}--", *changes], rate, remark(topic, column=passage.column))
+            return Rule(changes, rate(*factors), remark(topic, column=passage.column))
 
         if not passage.is_arrival:
-            return [rule([f"{self.variables[passage.after]}++"], "passage")]
-        rules = []
+            return [rule(self.spares.changed(unit, passage.after), "passage")]
+        rules = Rules()
         if self._hides:
-            rules.append(rule([f"{self.variables[passage.after]}++"], "hidden_fault", self._factor, self._missed))
-        if self._fails and self.pool.detectable:
-            rules.append(rule([], "noticed_fault", self._factor, self._noticed))
+            rules.append(rule(self.spares.changed(unit, passage.after), "hidden_fault", self._factor, self._missed))
+        if removal_time(self.pool):
+            rules.append(
+                rule(self.spares.changed(unit, Condition.NOTICED), "flagged_fault", self._factor, self._noticed)
+            )
+        elif self._notices:
+            rules.append(
+                rule(self._removed(unit), "noticed_fault", self._factor, self._noticed, self._coverage.covered)
+            )
+            rules += self._coverage.miss(rate(self._factor, self._noticed, self._coverage.uncovered))
         return rules
+
+    def _removed(self, unit: Pick) -> list[str]:
+        return [*self.spares.dropped(unit), *self._shop.arrivals(self.pool.name)]
+
+    def _add_removal(self) -> None:
+        if not (law := removal_time(self.pool)):
+            return
+        context, removal = self._context, Recovery.define(law, self.section, self._suffix, "removal")
+        waiting, unit = self.spares.count(Condition.NOTICED), self.spares.having(Condition.NOTICED)
+        waiting = self.section.define(f"PEND_{self._suffix}", waiting, "pending_removals")
+        self.section.define(f"BUSY_{self._suffix}", waiting, "pending_removals")
+        runs = all_of(some(waiting), context.turn(self.pool.name, "" if removal.rate else "BUSY"))
+
+        def rate(*shares: str) -> str:
+            return removal.outcome("1", "1", *shares, races=context.races)
+
+        rule = Rule(self._removed(unit), rate(share(unit.count, waiting), self._coverage.covered), remark("removal"))
+        rules = block(unit.guard, [rule], loop=unit.loop) if unit.loop else [rule]
+        self.section.rules += block(runs, [*rules, *self._coverage.miss(rate(self._coverage.uncovered))])
+        context.fast_rates += [product(count(runs), removal.rate)] if removal.rate else []

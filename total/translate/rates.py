@@ -1,13 +1,16 @@
 """How rates are written: those of components, and those of recoveries with the races that they run."""
 
 from dataclasses import dataclass
+from decimal import Decimal
 
-from total.tables.kinds import GeneralRecovery
-from total.tables.schema import Component
+from total.tables.kinds import FAULT_KINDS, GeneralRecovery
+from total.tables.phases import fault_factor
+from total.tables.schema import Law, System
 from total.translate.conditions import Passage, passages
-from total.translate.outline import Section, product
+from total.translate.logic import product, share
+from total.translate.outline import Rule, Rules, Section, Variable, number, remark
 
-RACE = "RACE"
+RACE, PHASE, NEXT_PHASE = "RACE", "PHASE", "NEXT_PHASE"
 # SURE's own threshold for AUTOFAST. It bounds a transition that is slow but marked FAST very loosely.
 _FAST_EVENTS_PER_MISSION = 100
 _PREFIXES = {
@@ -17,65 +20,115 @@ _PREFIXES = {
     "disappear": "DIS",
     "benign": "BEN",
     "reactivate": "ACT",
+    "repair": "REP",
+}
+# For the rate, the mean and the deviation.
+_LAW_PREFIXES = {"recovery": ("REC", "MU", "SD"), "restart": ("RST", "RMU", "RSD"), "removal": ("REM", "DMU", "DSD")}
+# For the share not covered, the share covered, and the flag.
+_COVERAGE_PREFIXES = {
+    "recovery": ("UNC", "COV", "MISS"),
+    "restart": ("RUN", "RCV", "RMISS"),
+    "removal": ("DUN", "DCV", "DMISS"),
+    "repair": ("PUN", "PCV", "PMISS"),
 }
 
 
 class ComponentRates:
-    def __init__(self, component: Component, suffix: str, mission_time: float) -> None:
-        self.component = component
+    def __init__(self, system: System, name: str, suffix: str) -> None:
+        self.component = component = system.components[name]
         self.passages = passages(component)
-        self.section = Section("components", component)
-        self._mission_time = mission_time
-        self._constants = {
-            column: self.section.constant(
-                f"{_PREFIXES[column]}_{suffix}", getattr(component, column), "rate", column=column
-            )
-            for column in (passage.column for passage in self.passages)
-        }
+        self.section = section = Section("components", component)
+        self._mission_time = system.settings.mission_time
+        self._rates = {}
+        for column in [passage.column for passage in self.passages] + ["repair"] * bool(component.repair):
+            rate = section.constant(f"{_PREFIXES[column]}_{suffix}", getattr(component, column), "rate", column=column)
+            factors = [
+                phase.repair_factor if column == "repair" else fault_factor(system, phase, name, column)
+                for phase in system.phases.values()
+            ]
+            if column in (*FAULT_KINDS, "repair") and any(factor != 1 for factor in factors):
+                # SURE's names for the elements must differ within 12 characters.
+                array = f"F{column[0].upper()}{list(system.components).index(name) + 1}_{suffix[:4].rstrip('_')}"
+                section.constant(array, f"[{', '.join(number(float(each)) for each in factors)}]", "phase_factors")
+                rate = f"{rate}*{array}[{PHASE}]"
+            self._rates[column] = rate
 
-    def is_fast(self, passage: Passage) -> bool:
-        if passage.column == "reactivate":
-            return (self.component.reactivate or 0) * self._mission_time > _FAST_EVENTS_PER_MISSION
-        return not passage.is_arrival
+    @property
+    def has_fast(self) -> bool:
+        return any(map(self.is_fast, self._rates))
 
-    def total(self, passage: Passage, *factors: str) -> str:
-        return product(*factors, self._constants[passage.column])
+    def is_fast(self, column: str) -> bool:
+        if column in ("reactivate", "repair"):
+            return bool(getattr(self.component, column) * self._mission_time > _FAST_EVENTS_PER_MISSION)
+        return column not in FAULT_KINDS
 
-    def rate(self, passage: Passage, *factors: str) -> str:
-        return "FAST " * self.is_fast(passage) + self.total(passage, *factors)
+    def total(self, column: str, *factors: str) -> str:
+        return product(*factors, self._rates[column])
+
+    def rate(self, column: str, *factors: str) -> str:
+        return "FAST " * self.is_fast(column) + self.total(column, *factors)
+
+    def leaving(self, condition: object) -> list[Passage]:
+        return [passage for passage in self.passages if passage.before is condition]
+
+
+class Coverage:
+    """Of an action: a recovery, restart, removal or repair. One that is not covered sets a flag, which is a death."""
+
+    def __init__(self, section: Section, suffix: str, action: str, value: Decimal | int) -> None:
+        self.covered = self.uncovered = ""
+        self._section, self._action = section, action
+        uncovered, covered, self._flag = (f"{prefix}_{suffix}" for prefix in _COVERAGE_PREFIXES[action])
+        if value < 1:
+            # The small complement is the number that matters, so it is the one written out.
+            self.uncovered = section.constant(uncovered, float(1 - value), "uncovered_share", action=action)
+            self.covered = section.constant(covered, f"1 - {uncovered}", "covered_share")
+
+    def miss(self, rate: str) -> Rules:
+        """`rate` has the factor `uncovered`."""
+        return (
+            [Rule([f"{self._flag} = TRUE"], rate, remark("uncovered", action=self._action))] if self.uncovered else []
+        )
+
+    def declare(self) -> None:
+        if self.uncovered:
+            flag = Variable(self._flag, "BOOLEAN", "FALSE", remark("uncovered_flag", action=self._action))
+            self._section.variables.append(flag)
+            self._section.death(self._flag, "uncovered_cause", row=self._section.row, action=self._action)
 
 
 @dataclass(frozen=True)
 class Recovery:
-    """The constants of one recovery: its rate, or else its mean and deviation."""
+    """The constants of one law of time: its rate, or else its mean and deviation."""
 
     rate: str = ""
     mean: str = ""
     sd: str = ""
     is_fixed_time: bool = False
+    wins: str = ""
 
     @classmethod
-    def define(cls, value: float | GeneralRecovery, section: Section, suffix: str) -> "Recovery":
-        if not isinstance(value, GeneralRecovery):
-            return cls(
-                rate=section.constant(f"REC_{suffix}", value, "recovery_rate", table=section.table, column="recovery")
-            )
-        mean = section.constant(f"MU_{suffix}", value.mean, "recovery_mean", table=section.table)
-        sd = section.constant(f"SD_{suffix}", value.sd, "recovery_sd")
-        return cls(mean=mean, sd=sd, is_fixed_time=not value.sd)
+    def define(cls, law: Law, section: Section, suffix: str, column: str = "recovery") -> "Recovery":
+        rate, mean, sd = (f"{prefix}_{suffix}" for prefix in _LAW_PREFIXES[column])
+        if not isinstance(law, GeneralRecovery):
+            return cls(rate=section.constant(rate, law, "recovery_rate", table=section.table, column=column))
+        section.constant(mean, law.mean, "recovery_mean", table=section.table, action=column)
+        section.constant(sd, law.sd, "recovery_sd")
+        stated = dict(section.row)["win_probability"] if column == "recovery" else None
+        wins = "" if stated is None else section.constant(f"WIN_{suffix}", float(stated), "stated_wins")
+        return cls(mean=mean, sd=sd, is_fixed_time=not law.sd, wins=wins)
 
     def outcome(self, multiple: str, waiting: str, *shares: str, races: bool) -> str:
         """The rate of one outcome, for `multiple` copies that are alike among the `waiting` of their group."""
         if self.rate:
             return "FAST " + product(multiple, *shares, self.rate)
         # General recoveries run one at a time. Copies are alike, so any that waits may be the one.
-        chosen = "1" if multiple in ("1", waiting) else f"{multiple}/{waiting}"
-        if not races:
-            parts = [self.mean, self.sd, product(chosen, *shares)]
-        elif self.is_fixed_time:
-            parts = [self.mean, self.sd, product(chosen, *shares, f"EXP(-{RACE}*{self.mean})")]
-        else:
-            arguments = f"({self.mean}, {self.sd}, {RACE})"
-            parts = [f"{self.mean}*HASTE{arguments}", f"{self.sd}*HASTE{arguments}"]
-            parts.append(product(chosen, *shares, f"WINS{arguments}"))
-        return f"<{', '.join(parts[:2] if parts[2] == '1' else parts)}>"
+        parts, wins, arguments = [self.mean, self.sd], "1", f"{self.mean}, {self.sd}, {RACE}"
+        if races and self.wins:
+            wins = f"STATED({self.wins}, {arguments})"
+        elif races and self.is_fixed_time:
+            wins = f"EXP(-{RACE}*{self.mean})"
+        elif races:
+            parts, wins = [f"{part}*HASTE({arguments})" for part in parts], f"WINS({arguments})"
+        probability = product(share(multiple, waiting), *shares, wins)
+        return f"<{', '.join(parts + [probability] * (probability != '1'))}>"

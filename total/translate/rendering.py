@@ -39,15 +39,14 @@ def code(text: str, indent: int = 0) -> str:
 
 
 def _break_point(line: str) -> int:
+    """Prefer the outermost break, and there a comma to a connective, and that to any other place."""
     margin, depth, breaks = len(line) - len(line.lstrip()), 0, []
     for position, character in enumerate(line[: WIDTH + 1]):
         depth += (character in "([") - (character in ")]")
         if position > margin + 20 and (character == " " or line[position - 1] in "*/"):
-            is_after_item = line[position - 1] in ",+" or line[:position].endswith("AND")
-            breaks.append(
-                (character == " " and is_after_item and depth <= 0, character == " " and depth <= 0, position)
-            )
-    return max(breaks)[2]
+            rank = next((-n for n, end in enumerate((",", " OR", " AND", " +")) if line[:position].endswith(end)), None)
+            breaks.append((rank is not None, character == " ", -depth, rank or 0, position))
+    return max(breaks)[-1]
 
 
 def annotated(text: str, note: str, indent: int = 0, *, is_label: bool = False) -> str:
@@ -57,7 +56,10 @@ def annotated(text: str, note: str, indent: int = 0, *, is_label: bool = False) 
     for column in (max(_COMMENT_COLUMN, used + 2), used + 1):
         if column + len(beside) <= WIDTH:
             return wrapped + " " * (column - used) + beside
-    return wrapped + comment(note, used + 1)[used:] if is_label else f"{comment(note, indent)}\n{wrapped}"
+    if not is_label:
+        return f"{comment(note, indent)}\n{wrapped}"
+    # The end of the statement goes down to a line that has room.
+    return f"{wrapped[:-1]}\n{' ' * (indent + 2)};{comment(note, indent + 4)[indent + 3 :]}"
 
 
 @cache

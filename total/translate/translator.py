@@ -1,17 +1,27 @@
 """Assembles the sections of a system's rows into one ASSIST model."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from total.tables.kinds import GeneralRecovery
-from total.tables.schema import System
+from total.tables.kinds import FAULT_KINDS
+from total.tables.phases import durations
+from total.tables.schema import Group, Pool
+from total.translate.context import Context
 from total.translate.groups import GroupModel
-from total.translate.outline import Block, Definition, Rule, Section, identifiers, remark, sum_of
-from total.translate.parts import has_general_recovery, recoveries, restricted
+from total.translate.links import add_link_death
+from total.translate.logic import plus, product
+from total.translate.needs import add_deaths
+from total.translate.outline import Block, Definition, Rule, Rules, Section, Variable, block, number, remark
+from total.translate.parts import Part
 from total.translate.pools import PoolModel
-from total.translate.rates import RACE, ComponentRates
+from total.translate.pruning import Pruning, prune_tests
+from total.translate.rates import NEXT_PHASE, PHASE, RACE
 from total.translate.rendering import render, words
+from total.translate.repairs import Repairs
+from total.translate.shop import Shop
+from total.translate.symmetry import Symmetry, symmetries
+from total.translate.unit_arrays import UnitArrays
 
 _NAME = re.compile(r"\b[A-Za-z]\w*")
 
@@ -21,64 +31,103 @@ class Translation:
     text: str
     causes: tuple[str, ...]
     """What each DEATHIF means."""
+    symmetries: tuple[Symmetry, ...]
     queues_recoveries: bool
+    functions: frozenset[str]
+    """Those that the rates of general recoveries use."""
 
 
-def translate(system: System) -> Translation:
-    system = restricted(system, list(system.groups.values()))
-    suffixes, time = identifiers(system), system.settings.mission_time
-    rates = {name: ComponentRates(each, suffixes[name], time) for name, each in system.components.items()}
-    pools = {
-        name: PoolModel(each, system, rates[each.component], suffixes[name]) for name, each in system.pools.items()
+def translate(part: Part, prunings: Sequence[Pruning] = ()) -> Translation:
+    context = Context(part)
+    system, arrays = context.system, UnitArrays(context)
+    shops = {name: Shop(name, context, arrays) for name in system.components}
+    pools = {name: PoolModel(pool, context, arrays, shops[pool.component]) for name, pool in system.pools.items()}
+    repairs = {
+        family: Repairs(family, context, shops[system.groups[family.groups[0]].component], pools)
+        for family in context.wiring.families
     }
-    laws = [law for group in system.groups.values() for law in recoveries(system, group)]
-    general = [law for law in laws if isinstance(law, GeneralRecovery)]
-    has_fast_faults = any(each.is_fast(passage) for each in rates.values() for passage in each.passages)
-    races = bool(general) and (has_fast_faults or len(general) < len(laws))
+    groups = {
+        name: GroupModel(
+            group, context, arrays, [pools[each] for each in group.spares], repairs[context.wiring.family_of[name]]
+        )
+        for name, group in system.groups.items()
+    }
+    for shop in shops.values():
+        shop.finish()
+    add_deaths(context, groups, part.demands)
+    if system.links:
+        add_link_death(context, groups, part.demands)
+    _add_phases(context)
+    context.common.define(RACE, plus(*context.fast_rates), "race")
+    prunes = [
+        test
+        for number, pruning in enumerate(prunings, 1)
+        for test in prune_tests(pruning, str(number) * (len(prunings) > 1), context, arrays, {**pools, **groups})
+    ]
 
-    groups, queue = [], list[str]()
-    for name, group in system.groups.items():
-        its_pools = [pools[pool] for pool in group.spares]
-        groups.append(GroupModel(group, system, rates[group.component], its_pools, suffixes[name], queue, races))
-        if busy := groups[-1].busy():
-            groups[-1].section.implicits.append(busy)
-            queue = [*queue, f"{busy.name} = 0"]
-    holders: list[PoolModel | GroupModel] = [*pools.values(), *groups]
-    sections = [each.section for each in rates.values()] + [holder.section for holder in holders]
-    if races:
-        terms = [term for holder in holders for term in holder.fast_rates]
-        sections[-1].implicits.append(Definition(RACE, sum_of(terms), remark("race")))
-    uses = _keep_used_implicits(sections)
+    sections = [*(rates.section for rates in context.rates.values()), *context.sections.values(), context.common]
+    deaths = [death for section in sections for death in section.deaths]
+    texts = [
+        *(text for section in sections for text in _expressions(section.rules)),
+        *(t.value for t in deaths + prunes),
+    ]
+    names = dict.fromkeys(_NAME.findall(" ".join(texts)))
+    functions = frozenset({"WINS", "STATED", "EXP"}.intersection(names))
     text = render(
-        settings=system.settings,
-        spec_words=system.spec_words,
+        system=system,
         sections=sections,
-        uses=uses,
-        has_gamma_races=races and any(law.sd for law in general),
+        implicits=_used_implicits(sections, list(names)),
+        prunes=prunes,
+        functions=functions,
+        trim_rate=_total_fault_rate(context) if system.settings.trim else "",
     )
-    causes = tuple(words(death.remark) for section in sections for death in section.deaths)
-    queued = sum(group.copies for group in system.groups.values() if has_general_recovery(system, group))
-    return Translation(text, causes, queued > 1)
+    queued = sum(system.groups[name].copies if name in system.groups else 1 for name, _ in context.queue)
+    return Translation(
+        text, tuple(words(death.remark) for death in deaths), symmetries(context, arrays), queued > 1, functions
+    )
 
 
-def _keep_used_implicits(sections: list[Section]) -> dict[str, list[str]]:
-    """Drop the IMPLICITs that nothing uses. For the rest, return the state variables that they must list."""
-    texts = [text for section in sections for text in _expressions(section.rules)]
-    used = set(_NAME.findall(" ".join(texts + [death.value for section in sections for death in section.deaths])))
-    for section in reversed(sections):
-        for implicit in reversed(section.implicits.copy()):
-            if implicit.name in used:
-                used.update(_NAME.findall(implicit.value))
-            else:
-                section.implicits.remove(implicit)
-    uses = {variable.name: [variable.name] for section in sections for variable in section.variables}
-    for implicit in (implicit for section in sections for implicit in section.implicits):
-        names = _NAME.findall(implicit.value)
-        uses[implicit.name] = list(dict.fromkeys(variable for name in names for variable in uses.get(name, ())))
-    return uses
+def _add_phases(context: Context) -> None:
+    system, section = context.system, context.common
+    if (last := len(system.phases)) > 0:
+        lengths = dict(zip(system.phases, map(number, durations(system)), strict=True))
+        section.variables.append(Variable(PHASE, f"1..{last}", "1", remark("phase", lengths=lengths)))
+        section.rules += block(
+            f"{PHASE} < {last}", [Rule([f"{PHASE}++"], NEXT_PHASE, remark("next_phase"))] * (last > 1)
+        )
 
 
-def _expressions(rules: list[Block | Rule]) -> Iterator[str]:
+def _total_fault_rate(context: Context) -> str:
+    terms = []
+    for name, rates in context.rates.items():
+        rows: list[Group | Pool] = [*context.system.groups.values(), *context.system.pools.values()]
+        units = sum(context.wiring.unit_count(row.name) for row in rows if row.component == name)
+        faults = [rates.total(passage.column) for passage in rates.passages if passage.column in FAULT_KINDS]
+        terms.append(product(str(units), plus(*faults)))
+    return " + ".join(terms)
+
+
+def _used_implicits(sections: list[Section], names: list[str]) -> list[tuple[Section, Definition, list[str]]]:
+    """Those that the names lead to, each after those that it uses, with the state variables that it must list."""
+    defined = {each.name: (section, each) for section in sections for each in section.implicits}
+    variables = {variable.name: [variable.name] for section in sections for variable in section.variables}
+    used = []
+
+    def visit(name: str) -> list[str]:
+        if name in defined and name not in variables:
+            section, implicit = defined[name]
+            inner = _NAME.findall(" ".join([implicit.value, *implicit.elements]))
+            variables[name] = list(dict.fromkeys(variable for each in dict.fromkeys(inner) for variable in visit(each)))
+            used.append((section, implicit, variables[name]))
+        return variables.get(name, [])
+
+    wanted = set(names)
+    for name in defined:
+        if name in wanted:
+            visit(name)
+    return used
+
+
+def _expressions(rules: Rules) -> Iterator[str]:
     for rule in rules:
-        yield from rule.guards
-        yield from _expressions(rule.body) if isinstance(rule, Block) else [rule.rate]
+        yield from [rule.guard, *_expressions(rule.body)] if isinstance(rule, Block) else [rule.rate, *rule.changes]

@@ -1,5 +1,7 @@
 """The two lines at the top of the screen: the title and the tabs."""
 
+from dataclasses import dataclass
+
 from textual.content import Content
 from textual.style import Style
 from textual.widgets import Static
@@ -24,14 +26,24 @@ class TitleBar(Static):
         )
 
 
+@dataclass(frozen=True)
+class Tab:
+    index: int
+    key: str
+    title: str
+
+
 class TabBar(Static):
-    def show(self, titles: list[str], current: int, flagged: set[int]) -> None:
+    def show(self, lines: list[list[Tab]], current: int, flagged: set[int]) -> None:
         """Tabs with errors are `flagged`."""
-        tabs = []
-        for index, title in enumerate(titles):
-            mark = ("✗", "bold $text-error") if index in flagged else " "
-            tab = Content.assemble(" ", (str(index + 1), "$accent"), " ", title, mark)
-            if index == current:
-                tab = Content.styled(tab.plain, "bold reverse")
-            tabs.append(tab.stylize(Style.from_meta({"@click": f"screen.tab({index})"})))
-        self.update(Content(" " if self.app.size.width >= 90 else "").join(tabs))
+
+        def label(tab: Tab) -> Content:
+            mark = ("✗", "bold $text-error") if tab.index in flagged else " "
+            text = Content.assemble(" ", (tab.key, "$accent"), " ", tab.title, mark)
+            text = Content.styled(text.plain, "bold reverse") if tab.index == current else text
+            return text.stylize(Style.from_meta({"@click": f"screen.tab({tab.index})"}))
+
+        gap = Content(" " if self.app.size.width >= 90 else "")
+        shown = [gap.join(map(label, line)) for line in lines if line]
+        fits = sum(line.cell_length + 1 for line in shown) <= self.app.size.width
+        self.update(Content(" " if fits else "\n").join(shown))

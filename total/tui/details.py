@@ -3,16 +3,14 @@
 from textual.content import Content
 
 from total.diagnostics import CellPlace, Problem
-from total.report.overview import system_lines
+from total.report.overview import group_branches
 from total.report.terminal import printable
-from total.tables.cells import cell_text
 from total.tables.checks import Review
 from total.tables.schema import TABLES
 from total.tables.spec import Spec
-from total.tui.rows import columns_of, is_relevant, note, problem_line
+from total.tui.rows import LABEL_WIDTH, columns_of, is_relevant, key_of, note, problem_line
 
-_LABEL_WIDTH = 16
-_VALUE_WIDTH = 26
+_VALUE_WIDTH = 24
 
 
 def row_details(spec: Spec, review: Review, table: str, row: int, current: str, width: int) -> Content:
@@ -20,20 +18,20 @@ def row_details(spec: Spec, review: Review, table: str, row: int, current: str, 
     lines = [problem_line(problems[None])] if None in problems else []
     for name, column in columns_of(table, (entry,)).items():
         if is_relevant(column, entry, problems):
-            text = printable(cell_text(entry.cells.get(name)))
+            text = printable(column.kind.shown(entry.cells.get(name)))
             label = (f"▸ {printable(name)}", "bold $accent") if name == current else (f"  {printable(name)}", "")
             value = Content.styled(text or column.default or "–", "" if text else "dim")
             lines.append(
                 Content.assemble(
-                    (label[0].ljust(_LABEL_WIDTH), label[1]),
+                    (label[0].ljust(LABEL_WIDTH), label[1]),
                     value,
                     " " * max(2, _VALUE_WIDTH - value.cell_length),
                     (note(review, table, row, column) * (name not in problems), "$text-primary"),
                 )
             )
             if name in problems:
-                wrapped = problem_line(problems[name]).wrap(max(20, width - _LABEL_WIDTH))
-                lines += [line.pad_left(_LABEL_WIDTH) for line in wrapped]
+                wrapped = problem_line(problems[name]).wrap(max(20, width - LABEL_WIDTH))
+                lines += [line.pad_left(LABEL_WIDTH) for line in wrapped]
     return Content("\n").join(lines)
 
 
@@ -49,8 +47,14 @@ def empty_table(table: str) -> Content:
 
 
 def overview(review: Review) -> Content:
-    lines = [Content(printable(line)) for line in system_lines(review.system)] if review.system else []
-    lines += [problem_line(problem, place_words(problem)) for problem in review.problems]
+    lines = [problem_line(problem, place_words(problem)) for problem in review.problems]
+    for group in group_branches(review.system) if review.system else ():
+        lines.append(Content(printable(group.words)))
+        lines += [
+            Content(f" {'└' if step is group.children[-1] else '├'} {printable(step.words)}") for step in group.children
+        ]
+    if review.system:
+        lines.append(Content.styled("v draws it all. + adds dependencies, requirements, links or phases.", "dim"))
     return Content("\n").join(lines)
 
 
@@ -60,6 +64,6 @@ def place_words(problem: Problem) -> str:
     if not isinstance(place, CellPlace):
         return f"{place.file} line {place.line}: ".lstrip() if place else ""
     if place.row is None:
-        return f"Tab {list(TABLES).index(place.table) + 1}: "
+        return f"Tab {key_of(place.table)}: "
     row = place.row_name or f"{TABLES[place.table].noun} {place.row + 1}"
     return ".".join(filter(None, [row * (place.table != "system"), place.column])) + ": "

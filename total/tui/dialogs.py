@@ -9,7 +9,8 @@ from textual.binding import Binding, BindingType
 from textual.containers import HorizontalGroup, VerticalGroup, VerticalScroll
 from textual.content import Content
 from textual.screen import ModalScreen
-from textual.widgets import Button, Input, Static
+from textual.widgets import Button, Input, OptionList, Static
+from textual.widgets.option_list import Option
 
 from total.diagnostics import listing
 from total.report.terminal import printable
@@ -84,7 +85,7 @@ class PathQuestion(ModalScreen[list[Path] | None]):
         super().__init__()
         self._heading, self._suffixes = title, suffixes
         self._input = Input(stem, compact=True)
-        self._choice = ChoiceEditor(["both", *suffixes], preferred or "both")
+        self._choice = ChoiceEditor({each: each for each in ("both", *suffixes)}, preferred, preferred or "both")
         self._outcome = Static(classes="help", markup=False)
 
     def compose(self) -> ComposeResult:
@@ -120,3 +121,34 @@ class PathQuestion(ModalScreen[list[Path] | None]):
     def action_accept(self) -> None:
         if paths := self._paths():
             self.dismiss(paths)
+
+
+class Menu(ModalScreen[str | None]):
+    """Offers things by their key, each with a title and a line about it. It gives the key that was chosen."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "dismiss", "Cancel")]
+
+    def __init__(self, title: str, items: dict[str, tuple[str, str]], footnote: str = "") -> None:
+        super().__init__()
+        self._heading, self._items, self._footnote = title, items, footnote
+
+    def compose(self) -> ComposeResult:
+        with VerticalGroup(classes="dialog") as box:
+            box.border_title, box.border_subtitle = self._heading, "Enter chooses · Esc cancels"
+            yield OptionList(
+                *(
+                    Option(Content.assemble((key, "$accent"), " ", (title, "bold"), "\n  ", (words, "italic")), id=key)
+                    for key, (title, words) in self._items.items()
+                )
+            )
+            if self._footnote:
+                yield Static(self._footnote, classes="help")
+
+    def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
+        self.dismiss(event.option_id)
+
+    def on_key(self, event: events.Key) -> None:
+        for key in self._items:
+            if key.lower() == (event.character or "").lower():
+                event.stop()
+                self.dismiss(key)

@@ -5,6 +5,7 @@ from typing import ClassVar
 from textual import events
 from textual.binding import Binding, BindingType
 from textual.content import Content
+from textual.geometry import Size
 from textual.message import Message
 from textual.widget import Widget
 from textual.widgets import Input
@@ -12,8 +13,11 @@ from textual.widgets import Input
 from total.report.terminal import printable
 from total.tables import kinds
 from total.tables.cells import Cell, cell_text
-from total.tables.schema import TABLES, Column
-from total.tables.spec import Spec
+from total.tables.columns import Column
+from total.tables.spec import Entry, Spec
+from total.tui.rows import key_of
+
+_MOST_LINES = 4
 
 
 class Chosen(Message):
@@ -22,7 +26,7 @@ class Chosen(Message):
 
 class TextEditor(Input):
     def __init__(self, column: Column, cell: Cell | None) -> None:
-        super().__init__(printable(cell_text(cell)), placeholder=column.default or "", compact=True)
+        super().__init__(printable(column.kind.shown(cell)), placeholder=column.default or "", compact=True)
         self.cursor_blink = False
         self._kind, self._original, self._original_text = column.kind, cell, self.value
 
@@ -34,7 +38,7 @@ class TextEditor(Input):
 
 
 class _Options(Widget, can_focus=True):
-    """Options side by side, with a cursor. Where they do not fit, those near the cursor are shown."""
+    """Options side by side, with a cursor. Where they do not fit, they go on in further lines."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("left", "step(-1)", "Choose", key_display="← →"),
@@ -55,26 +59,31 @@ class _Options(Widget, can_focus=True):
         self.cursor = cursor
         self.refresh()
 
-    def _labels(self) -> tuple[int, list[Content]]:
-        labels = []
-        for index, option in enumerate(self.options):
-            style = "bold" if self.is_chosen(option) else "dim"
-            label = Content.styled(f"{self.mark(option)} {printable(option)}", style)
-            is_cursor = self.has_focus and index == self.cursor
-            labels.append(Content.styled(label.plain, "reverse bold") if is_cursor else label)
-        first = 0
-        while (
-            first < self.cursor
-            and sum(len(label) + 2 for label in labels[first : self.cursor + 1]) > self.size.width > 0
-        ):
-            first += 1
-        return first, labels[first:]
+    def _label(self, index: int) -> Content:
+        option = self.options[index]
+        style = (
+            "reverse bold" if self.has_focus and index == self.cursor else "bold" if self.is_chosen(option) else "dim"
+        )
+        return Content.styled(f"{self.mark(option)} {printable(option)}", style)
+
+    def _lines(self, width: int) -> list[list[int]]:
+        """The options on each line. Of many lines, those near the cursor are shown."""
+        lines, used = [list[int]()], 0
+        for index in range(len(self.options)):
+            if lines[-1] and used + self._label(index).cell_length > width > 0:
+                lines, used = [*lines, []], 0
+            lines[-1].append(index)
+            used += self._label(index).cell_length + 2
+        last = max(_MOST_LINES, next((n + 2 for n, line in enumerate(lines) if self.cursor in line), 0))
+        return lines[:last][-_MOST_LINES:]
+
+    def get_content_height(self, container: Size, viewport: Size, width: int) -> int:
+        return len(self._lines(width))
 
     def render(self) -> Content:
-        first, labels = self._labels()
-        if not labels:
+        if not self.options:
             return Content.styled(self._when_empty, "reverse" if self.has_focus else "dim")
-        return Content("‹ " * bool(first)) + Content("  ").join(labels)
+        return Content("\n").join(Content("  ").join(map(self._label, line)) for line in self._lines(self.size.width))
 
     def action_step(self, step: int) -> None:
         if self.options:
@@ -90,10 +99,9 @@ class _Options(Widget, can_focus=True):
                     break
 
     def on_click(self, event: events.Click) -> None:
-        first, labels = self._labels()
-        edge = 2 * bool(first)
-        for index, label in enumerate(labels, first):
-            edge += len(label) + 2
+        edge = 0
+        for index in self._lines(self.size.width)[event.y]:
+            edge += self._label(index).cell_length + 2
             if event.x < edge:
                 self.pick(index)
                 break
@@ -105,17 +113,18 @@ class _Options(Widget, can_focus=True):
 class ChoiceEditor(_Options):
     BINDINGS: ClassVar[list[BindingType]] = [Binding("space", "step(1)", "Next choice", show=False)]
 
-    def __init__(self, options: list[str], cell: Cell | None, default: str | None = None, when_empty: str = "") -> None:
-        current = default if cell is None else cell_text(cell)
-        matches = [option for option in options if option == current or option == (current or "").strip().lower()]
-        super().__init__(
-            options, options.index(current if current in options else matches[0]) if matches else -1, when_empty
-        )
-        self._original, self._original_cursor = cell, self.cursor
+    def __init__(self, options: dict[str, Cell | None], cell: Cell | None, shown: str, when_empty: str = "") -> None:
+        """Each option has the cell that it stands for. `shown` is the one that is chosen at first."""
+        names = list(options)
+        matches = [
+            index for wanted in (shown, shown.strip().lower()) for index, name in enumerate(names) if name == wanted
+        ]
+        super().__init__(names, matches[0] if matches else -1, when_empty)
+        self._cells, self._original, self._original_cursor = options, cell, self.cursor
 
     @property
     def cell(self) -> Cell | None:
-        return self._original if self.cursor == self._original_cursor else self.options[self.cursor]
+        return self._original if self.cursor == self._original_cursor else self._cells[self.options[self.cursor]]
 
     def is_chosen(self, option: str) -> bool:
         return self.cursor >= 0 and self.options[self.cursor] == option
@@ -163,14 +172,18 @@ class ListEditor(_Options):
 Editor = TextEditor | ChoiceEditor | ListEditor
 
 
-def editor_for(column: Column, cell: Cell | None, spec: Spec) -> Editor:
-    kind = column.kind
-    if isinstance(kind, kinds.Choice):
-        return ChoiceEditor(list(kind.meanings), cell, column.default)
-    if isinstance(kind, kinds.Reference | kinds.References):
-        names = [name for name in dict.fromkeys(spec.names(kind.table)) if name]
-        when_empty = f"no {kind.table} yet: add one in tab {list(TABLES).index(kind.table) + 1}"
-        if isinstance(kind, kinds.Reference):
-            return ChoiceEditor(names, cell, when_empty=when_empty)
+def editor_for(column: Column, entry: Entry, spec: Spec) -> Editor:
+    kind, cell = column.kind, entry.cells.get(column.name)
+    shown = kind.shown(cell) or column.default or ""
+    if isinstance(kind, kinds.Choice | kinds.Flag):
+        choices = kind.meanings if isinstance(kind, kinds.Choice) else ("no", "yes")
+        return ChoiceEditor({choice: kind.typed(choice) for choice in choices}, cell, shown)
+    if not isinstance(kind, kinds.Reference):
+        return TextEditor(column, cell)
+    names = [name for table in kind.tables for name in spec.names(table) if name and name != entry.name]
+    when_empty = f"no {kind.tables[0]} yet: add one in tab {key_of(kind.tables[0])}"
+    if isinstance(kind, kinds.References):
         return ListEditor(names, cell, when_empty)
-    return TextEditor(column, cell)
+    # Brackets keep the empty choice apart from a row of the same name.
+    empty: dict[str, Cell | None] = {f"({column.default})": None} if column.default else {}
+    return ChoiceEditor(empty | {name: name for name in names}, cell, cell_text(cell) or f"({shown})", when_empty)

@@ -9,15 +9,18 @@ from textual.binding import Binding, BindingType
 from textual.containers import HorizontalGroup, Vertical, VerticalGroup, VerticalScroll
 from textual.content import Content
 from textual.message import Message
+from textual.widget import Widget
 from textual.widgets import Input, Static
 
 from total.report.terminal import printable
 from total.tables.checks import Review, review
-from total.tables.schema import TABLES, Column
+from total.tables.columns import Column
+from total.tables.row_checks import NEEDS_VALUE
+from total.tables.schema import TABLES
 from total.tables.spec import Spec
 from total.tui.editors import ChoiceEditor, Chosen, Editor, editor_for
 from total.tui.messages import SpecEdited
-from total.tui.rows import columns_of, is_relevant, note, problem_line
+from total.tui.rows import LABEL_WIDTH, columns_of, is_relevant, note, problem_line
 
 
 class Field(VerticalGroup):
@@ -33,6 +36,20 @@ class Field(VerticalGroup):
     def compose(self) -> ComposeResult:
         yield HorizontalGroup(self.label, self.editor, self.note)
         yield self.problem
+
+
+class More(Static, can_focus=True):
+    """Stands for the fields that most systems do without, until they are asked for."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("space,right,plus", "ask", "Show them")]
+
+    class Asked(Message):
+        pass
+
+    def action_ask(self) -> None:
+        self.post_message(self.Asked())
+
+    on_click = action_ask
 
 
 class Form(Vertical):
@@ -58,15 +75,17 @@ class Form(Vertical):
         entry = spec.tables[table][row]
         columns = columns_of(table, (entry,))
         self._fields = [
-            Field(each, editor_for(each, entry.cells.get(name), spec))
+            Field(each, editor_for(each, entry, spec))
             for name, each in columns.items()
             if name == column or not is_single
         ]
         self._help = Static(classes="help", markup=False)
+        self._more, self._hidden = More(), list[Field]()
+        self._revealed = {field for field in self._fields if spec.tables.get(field.column.revealed_by)}
         self._show(review(spec))
 
     def compose(self) -> ComposeResult:
-        yield VerticalScroll(*self._fields, can_focus=False)
+        yield VerticalScroll(*self._fields, self._more, can_focus=False)
         yield self._help
 
     def on_mount(self) -> None:
@@ -83,6 +102,17 @@ class Form(Vertical):
             field.label.update(Content.styled(f"▸ {name}", "bold $accent") if has_focus else Content(f"  {name}"))
             if has_focus:
                 self._help.update(" ".join(filter(None, [field.column.help, field.chosen_meaning])))
+        names = ", ".join(field.column.name for field in self._hidden)
+        label = ("▸ more…", "bold $accent") if self._more.has_focus else ("  more…", "dim")
+        self._more.update(Content.assemble((label[0].ljust(LABEL_WIDTH), label[1]), (names, "dim")))
+        if self._more.has_focus:
+            self._help.update("Space shows these fields. A simple system does without them.")
+
+    def on_more_asked(self) -> None:
+        first = self._hidden[0]
+        self._revealed = set(self._fields)
+        self._show(review(self.spec))
+        self.screen.set_focus(first.editor)
 
     def _edited(self) -> Spec:
         original = self._base.tables[self._table][self._row].cells
@@ -110,10 +140,15 @@ class Form(Vertical):
             self.border_title = Content(printable(f"{TABLES[self._table].noun.capitalize()}: {entry.name}"))
         for field in self._fields:
             name, problem = field.column.name, problems.get(field.column.name)
-            field.display = self._is_single or field.editor.has_focus or is_relevant(field.column, entry, problems)
+            is_offered = field in self._revealed and field.column.applies_to(entry.cells)
+            field.display = (
+                self._is_single or field.editor.has_focus or is_offered or is_relevant(field.column, entry, problems)
+            )
+            # Emptying a field must not make it vanish.
+            self._revealed |= {field} if field.display else set()
             words = note(found, self._table, self._row, field.column)
             # An empty field is not a mistake yet, so it gets a word and not a reproach.
-            is_awaited = problem is not None and problem.is_error and name not in entry.cells
+            is_awaited = problem is not None and problem.message.startswith(NEEDS_VALUE) and name not in entry.cells
             if isinstance(field.editor, ChoiceEditor):
                 field.chosen_meaning, words = words and f"Now: {words}.", ""
             if is_awaited:
@@ -122,13 +157,16 @@ class Form(Vertical):
             field.note.set_class(is_awaited, "-awaited")
             field.problem.display = problem is not None and not is_awaited
             field.problem.update(problem_line(problem) if problem else "")
+        self._hidden = [field for field in self._fields if not field.display and field.column.applies_to(entry.cells)]
+        self._more.display = bool(self._hidden)
 
     def action_step(self, step: int) -> None:
         self._follow_edit(Chosen())
         if self._is_single:
             self.action_finish(True)
             return
-        shown = [field.editor for field in self._fields if field.display]
+        shown: list[Widget] = [field.editor for field in self._fields if field.display]
+        shown += [self._more] * self._more.display
         current = next((index for index, editor in enumerate(shown) if editor is self.screen.focused), -1)
         self.screen.set_focus(shown[(current + step) % len(shown)])
 

@@ -10,9 +10,8 @@ from textual.geometry import Offset
 from textual.widgets import DataTable
 
 from total.report.terminal import printable
-from total.tables.cells import cell_text
 from total.tables.checks import Review
-from total.tables.schema import Column
+from total.tables.columns import Column
 from total.tables.spec import Entry, Spec
 from total.tui.rows import columns_of, is_relevant
 
@@ -88,7 +87,7 @@ def _fitted(cell: Text, width: int) -> Text:
 
 
 def _cell(column: Column, entry: Entry, is_error: bool | None) -> Text:
-    text = printable(cell_text(entry.cells.get(column.name)))
+    text = printable(column.kind.shown(entry.cells.get(column.name)))
     if is_error is not None:
         text, style = (f"✗ {text or 'needed'}", "bold red") if is_error else (f"! {text}", "yellow")
     else:

@@ -27,6 +27,8 @@ TOPICS = {
         ("a  c  d", "Add, duplicate or delete a row."),
         ("K  J", "Move the row up or down."),
         ("u  r", "Undo or redo."),
+        ("+", "More tables: Dependencies, Requirements, Links and Phases. Their capitals are their keys."),
+        ("v", "Draw the system as it was understood, and list the assumptions."),
     ],
     "ASSIST and SURE files": [
         ("Enter  Esc", "Start editing the text, or stop, so that letters are keys again."),
@@ -36,7 +38,7 @@ TOPICS = {
     "Forms": [
         ("Tab  ↓  ↑", "Go to the next or the previous field."),
         ("←  →", "Change a choice. Typing its first letter does too."),
-        ("Space", "Add or remove a pool. Pools are used in the order added."),
+        ("Space", "Add to a list or take out. On “more…”, show further fields."),
         ("Enter  Esc", "Keep the changes, or drop them."),
     ],
     "Files and solving": [

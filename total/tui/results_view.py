@@ -12,7 +12,7 @@ from textual.widgets import Static
 
 from total.diagnostics import Severity
 from total.report.numbers import digits_of
-from total.report.terminal import causes_table, comparison_table, operational_table, sweep_table
+from total.report.terminal import causes_table, comparison_table, further_results, operational_table, sweep_table
 from total.tui.details import place_words
 from total.tui.rows import problem_line
 from total.tui.summary import Status, status_line
@@ -61,6 +61,7 @@ class ResultsView(VerticalScroll):
                     "",
                     Text(f"At {run.variable} = {point.value:g}"),
                 ]
+            parts += [*further, ""] if (further := further_results(point, digits_of(run))) else []
             room = self.size.width - _WIDTH_OF_NUMBERS - max((len(cause.label) for cause in point.causes), default=0)
             parts.append(causes_table(point, min(room, 40) if room >= 5 else 0, digits_of(run)))
             parts += ["", operational_table(point)] if point.operational else []

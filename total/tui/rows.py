@@ -9,8 +9,11 @@ from total.report.terminal import printable
 from total.tables import kinds
 from total.tables.cells import Cells
 from total.tables.checks import Review
-from total.tables.schema import TABLES, Column, Condition
+from total.tables.columns import Column, Condition
+from total.tables.schema import EXTRA_TABLES, TABLES
 from total.tables.spec import Entry
+
+LABEL_WIDTH = 19
 
 
 def columns_of(table: str, entries: tuple[Entry, ...]) -> dict[str, Column]:
@@ -27,7 +30,14 @@ def _has_cell(name: str, cells: Cells) -> bool:
 
 
 def is_relevant(column: Column, entry: Entry, problems: dict[str | None, Problem]) -> bool:
-    return column.name in problems or column.applies_to(entry.cells)
+    return column.name in problems or (
+        column.applies_to(entry.cells) and (not column.is_extra or column.name in entry.cells)
+    )
+
+
+def key_of(table: str) -> str:
+    """The key that shows a table."""
+    return table[0].upper() if table in EXTRA_TABLES else str(list(TABLES).index(table) + 1)
 
 
 def problem_line(problem: Problem, prefix: str = "") -> Content:

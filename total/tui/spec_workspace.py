@@ -2,18 +2,21 @@
 
 from typing import ClassVar
 
-from textual.binding import BindingType
+from textual.binding import Binding, BindingType
 
 from total.analysis.documents import SpecDocument
 from total.diagnostics import CellPlace, Problem
 from total.tables.checks import review
-from total.tables.schema import TABLES
+from total.tables.schema import EXTRA_TABLES, TABLES
 from total.tables.spec import Spec
 from total.tui.draft import Draft
 from total.tui.messages import SpecEdited
+from total.tui.rows import key_of
 from total.tui.table_pane import TablePane
 from total.tui.worker import Worker
 from total.tui.workspace import Workspace, tab_keys
+
+_BASIC_TABLES = [table for table in TABLES if table not in EXTRA_TABLES]
 
 
 def _spec_of(draft: Draft) -> Spec:
@@ -23,12 +26,20 @@ def _spec_of(draft: Draft) -> Spec:
 
 class SpecWorkspace(Workspace):
     AUTO_FOCUS = "Grid"
-    BINDINGS: ClassVar[list[BindingType]] = tab_keys([*TABLES, "results", ".ast", ".mod"])
+    BINDINGS: ClassVar[list[BindingType]] = [
+        *tab_keys([*_BASIC_TABLES, "results", ".ast", ".mod"]),
+        *(
+            Binding(key_of(table), f"table('{table}')", f"Go to {table}", show=False, tooltip=TABLES[table].purpose)
+            for table in EXTRA_TABLES
+        ),
+        Binding("plus", "more_tables", "More tables", show=False, tooltip="Dependencies, requirements, links, phases."),
+        Binding("v", "diagram", "Diagram", show=False, tooltip="Draw the system, and list the assumptions."),
+    ]
 
     def __init__(self, draft: Draft, solver: Worker) -> None:
         self._review = review(_spec_of(draft))
         self._pane = TablePane(_spec_of(draft), self._review)
-        super().__init__(draft, solver, self._pane, list(TABLES))
+        super().__init__(draft, solver, self._pane, _BASIC_TABLES, EXTRA_TABLES)
 
     @property
     def spec(self) -> Spec:
@@ -53,6 +64,30 @@ class SpecWorkspace(Workspace):
     def show_editor(self, tab: str) -> None:
         self._pane.go_to(tab)
         self.set_focus(self._pane.grid)
+
+    def is_in_use(self, extra_tab: str) -> bool:
+        return bool(self.spec.tables[extra_tab])
+
+    def action_table(self, table: str) -> None:
+        self.action_tab(self.tabs.index(table))
+
+    def action_more_tables(self) -> None:
+        from total.tui.dialogs import Menu
+
+        tables = {key_of(table): table for table in EXTRA_TABLES}
+        items = {key: (table.capitalize(), TABLES[table].purpose) for key, table in tables.items()}
+        footnote = "Repair, common cause, watchdogs and pruning are under “more…” in the forms of tabs 1 to 4."
+        self.app.push_screen(
+            Menu("More tables", items, footnote), lambda key: self.action_table(tables[key]) if key else None
+        )
+
+    def action_diagram(self) -> None:
+        from total.tui.diagram import Diagram
+
+        if self._review.system:
+            self.app.push_screen(Diagram(self._review.system))
+        else:
+            self.notify("There is no system to draw yet. Press p for what is missing.", severity="warning")
 
     def go_to(self, problem: Problem) -> None:
         assert isinstance(problem.place, CellPlace)

@@ -6,7 +6,16 @@ from textual.content import Content
 from textual.widgets import Static
 
 from total.diagnostics import Problem, Severity
-from total.report.numbers import digits_of, lower_text, mission_text, size_text, target_text, upper_text, verdict_text
+from total.report.numbers import (
+    digits_of,
+    lower_text,
+    mission_text,
+    pruned_share,
+    size_text,
+    target_text,
+    upper_text,
+    verdict_text,
+)
 from total.results import Result
 from total.tui.details import place_words
 from total.tui.rows import problem_line
@@ -70,6 +79,13 @@ class Summary(Static):
                 )
             if status.is_current and (result.notes or any(p.severity is not Severity.MINOR for p in result.problems)):
                 subtitle = "see the notes under Results"
+            if status.is_current:
+                more = [f"{share} pruned"] if (share := pruned_share(point)) else []
+                more += (
+                    [f"unavailability {upper_text(point.availability.unavailability, 3)}"] if point.availability else []
+                )
+                more += ["levels under Results"] * bool(point.levels and not subtitle)
+                subtitle = " · ".join(filter(None, [*more, subtitle]))
         if status.errors and status.errors[0].awaits_value:
             subtitle = ""
         elif status.errors and status.errors[0].place and not is_brief:

@@ -185,5 +185,9 @@ def _first_cells(spec: Spec, table: str) -> Cells:
         "groups": ("triad", {**component, "size": Numeral("3")}),
         "pools": ("spares", {**component, "count": Numeral("1"), "kind": "hot"}),
         "parameters": ("lam", {}),
+        "dependencies": ("power", {"by": "unit"}),
+        "requirements": ("needs", {}),
+        "links": ("link", {"by": "group"}),
+        "phases": ("phase", {}),
     }[table]
     return {"name": spec.free_name(table, name), **cells}

@@ -1,6 +1,7 @@
 """The child's side of `Worker`. It ends when its input closes, so it never outlives the interface."""
 
 import contextlib
+import gc
 import os
 import pickle
 import queue
@@ -69,6 +70,7 @@ def _run(number: int, pickled_job: bytes) -> None:
 
 def main() -> None:
     threading.Thread(target=_read_requests, daemon=True).start()
+    gc.set_threshold(100_000)
     # Loaded now, while the user is still looking at the first screen.
     import total.analysis.systems  # noqa: F401
 

@@ -15,7 +15,7 @@ from textual.widgets import Footer
 
 from total.diagnostics import Problem
 from total.results import METHODS, Result
-from total.tui.bars import TabBar, TitleBar
+from total.tui.bars import Tab, TabBar, TitleBar
 from total.tui.channel import Channel
 from total.tui.code_view import CodeView
 from total.tui.draft import Draft
@@ -55,12 +55,15 @@ class Workspace(Screen[None]):
         Binding("q", "quit", "Quit", tooltip="Leave total."),
     ]
 
-    def __init__(self, draft: Draft, solver: Worker, editor: Widget, editor_tabs: list[str]) -> None:
+    def __init__(
+        self, draft: Draft, solver: Worker, editor: Widget, editor_tabs: list[str], extra_tabs: tuple[str, ...] = ()
+    ) -> None:
         super().__init__()
         self.draft = draft
         self.status = Status()
         self._exports = tuple(suffix for suffix in draft.document.export_suffixes if suffix in _MODEL_TITLES)
-        self.tabs = [*editor_tabs, "results", *self._exports]
+        self.tabs = [*editor_tabs, "results", *self._exports, *extra_tabs]
+        self._extra_tabs = extra_tabs
         self.tab = self.tabs[0]
         self._methods: tuple[str, ...] = METHODS[:1]
         self._problem_index = -1
@@ -129,9 +132,19 @@ class Workspace(Screen[None]):
         self._preview()
 
     def _show_bars(self) -> None:
-        titles = [tab.capitalize() if tab != "parameters" else "Params" for tab in self.tabs]
+        lines: list[list[Tab]] = [[], []]
+        for name in self._shown_tabs():
+            index, is_extra = self.tabs.index(name), name in self._extra_tabs
+            title = "Params" if name == "parameters" else name.capitalize()
+            lines[is_extra].append(Tab(index, title[0] if is_extra else str(index + 1), title))
         self._title_bar.show(self.draft)
-        self._tab_bar.show(titles, self.tabs.index(self.tab), self.flagged_tabs)
+        self._tab_bar.show(lines, self.tabs.index(self.tab), self.flagged_tabs)
+
+    def is_in_use(self, extra_tab: str) -> bool:
+        return False
+
+    def _shown_tabs(self) -> list[str]:
+        return [tab for tab in self.tabs if tab not in self._extra_tabs or tab == self.tab or self.is_in_use(tab)]
 
     def set_status(self, status: Status) -> None:
         self.status = status
@@ -231,7 +244,8 @@ class Workspace(Screen[None]):
         self._preview()
 
     def action_step_tab(self, step: int) -> None:
-        self.action_tab((self.tabs.index(self.tab) + step) % len(self.tabs))
+        shown = self._shown_tabs()
+        self.action_tab(self.tabs.index(shown[(shown.index(self.tab) + step) % len(shown)]))
 
     def action_next_problem(self) -> None:
         if problems := [problem for problem in self.problems if problem.is_error] or self.problems:

@@ -1,0 +1,100 @@
+"""From a part of a system to its model and its bounds, always by way of its ASSIST text."""
+
+import math
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from total.analysis.assist_models import constants_of
+from total.analysis.generation import generated_model
+from total.analysis.phased import solve_phases
+from total.assist.generator import Generated
+from total.assist.program import Inputs, compile_program
+from total.diagnostics import InputError, LimitError, refusal
+from total.markov.instance import Controls, Instance
+from total.markov.model import LIVE, Cause, Kind
+from total.markov.rates import evaluate_rates
+from total.progress import Monitor
+from total.results import Point
+from total.solve.methods import solve
+from total.tables.phases import durations
+from total.tables.prune_rule import PruneRule
+from total.translate.parts import Part
+from total.translate.pruning import Depths, Pruning
+from total.translate.rates import NEXT_PHASE
+from total.translate.translator import Translation, translate
+
+GAMMA_RACE = (
+    "Assumed: a general recovery that races with fast exponential events has a gamma law, "
+    "since a mean and a deviation do not settle the race."
+)
+STATED_RACE = "Assumed: a stated win probability holds in every race, up to the most that its mean and sd allow."
+ONE_AT_A_TIME = (
+    "Assumed: general recoveries that are pending together run one after another, by priority and then table order."
+)
+_VALUES_AND_COMMENTS = re.compile(r"\(\*.*?\*\)|^\w+ = \[?[-+.0-9E, ]+\]?;", re.DOTALL | re.MULTILINE)
+
+
+@dataclass(frozen=True)
+class PartModel:
+    part: Part
+    rule: PruneRule | Depths | None
+    translation: Translation
+    generated: Generated
+    constants: dict[str, float]
+    instance: Instance
+
+    def solve(self, method: str, monitor: Monitor) -> Point:
+        system = self.part.system
+        with in_terms_of_tables():
+            if not system.phases:
+                return solve(self.instance, method, monitor)
+            lengths = dict(zip(system.phases, durations(system), strict=True))
+            return solve_phases(self.generated, self.instance, lengths, method, monitor)
+
+    @property
+    def assumptions(self) -> list[str]:
+        functions, found = self.translation.functions, [ONE_AT_A_TIME] * self.translation.queues_recoveries
+        model = self.instance.model
+        if functions and Kind.GENERAL in model.kind_of_rate:
+            kinds, sources = model.kind_of_rate[model.rate_ids], model.sources()
+            if np.isin(sources[kinds == Kind.FAST], sources[kinds == Kind.GENERAL]).any():
+                found += [GAMMA_RACE] * bool(functions - {"STATED"}) + [STATED_RACE] * ("STATED" in functions)
+        return found
+
+
+@contextmanager
+def in_terms_of_tables() -> Iterator[None]:
+    """The user has not seen the generated text, so its line numbers and remedies would mean nothing."""
+    try:
+        yield
+    except LimitError as error:
+        advice = "Fewer copies, spares or kinds of fault in the groups that depend on one another make it smaller."
+        raise LimitError(error.reason, advice) from None
+    except InputError as error:
+        first = next(problem for problem in error.problems if problem.is_error)
+        raise refusal(f"The rates are too extreme to work with. Check their units. {first.message}") from None
+
+
+def generate_translation(translation: Translation, monitor: Monitor) -> Generated:
+    with in_terms_of_tables():
+        rules = " ".join(_VALUES_AND_COMMENTS.sub("", translation.text).split())
+        return generated_model(compile_program(translation.text, Inputs()), rules, monitor, translation.symmetries)
+
+
+def part_model(part: Part, rule: PruneRule | Depths | None, monitor: Monitor) -> PartModel:
+    translation = translate(part, [Pruning(tuple(part.system.groups), rule)] if rule else [])
+    generated = generate_translation(translation, monitor)
+    model, deaths = generated.model, len(translation.causes)
+    causes = (*map(Cause, translation.causes), *(cause for cause in model.causes[deaths:] if cause.pruned))
+    # A part that the system can do without may run out of events. That is no failure, as it would be in ASSIST.
+    model = replace(model, causes=causes, cause_of=np.where(model.cause_of < len(causes), model.cause_of, LIVE))
+    constants = constants_of(generated.program) | {NEXT_PHASE: 0}
+    with in_terms_of_tables():
+        instance = Instance.of(model, evaluate_rates(model, constants), constants["TIME"])
+    # A table has no TRUNC to raise, so loops are followed for as long as they matter.
+    instance = replace(instance, controls=Controls(most_visits=math.inf))
+    return PartModel(part, rule, translation, generated, constants, instance)

@@ -1,0 +1,80 @@
+"""Solves a mission phase by phase, handing on bounds on the probability of each state."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from total.assist.generator import Generated
+from total.markov.formula import Symbol
+from total.markov.instance import Instance, Start
+from total.markov.model import LIVE, Model
+from total.progress import Monitor
+from total.results import CauseBounds, Point
+from total.solve.methods import WIDE, solve
+from total.translate.rates import NEXT_PHASE, PHASE
+
+_ROUNDING = 1e-13
+_WIDE_START = "The bounds are wide because those on the state at the end of a phase are."
+
+
+def solve_phases(
+    generated: Generated, whole: Instance, lengths: dict[str, float], method: str, monitor: Monitor
+) -> Point:
+    model, sources = whole.model, whole.model.sources()
+    (field,) = (field for field in generated.program.layout.fields if field.name == PHASE)
+    # The lumped death and prune states belong to every phase.
+    phase_of = np.concatenate([np.zeros(generated.numbering.start, np.int64), field.unpack(generated.graph.states)])
+    ends_phase = np.array([family.formulas == (Symbol((NEXT_PHASE,)),) for family in model.families])
+    is_change = ends_phase[model.family_of_rate][model.rate_ids]
+    successor = np.full(model.state_count, -1)
+    successor[sources[is_change]] = model.destinations[is_change]
+
+    start, points = whole.start, []
+    for number, length in enumerate(lengths.values(), 1):
+        states = np.isin(phase_of, (0, number)).nonzero()[0]
+        own = _submodel(model, states, (phase_of[sources] == number) & ~is_change)
+        first = replace(start, states=np.searchsorted(states, start.states))
+        instance = replace(whole, model=own, time=length, start=first, wants_operational=number < len(lengths))
+        points.append(point := solve(instance, method, monitor))
+        if point.operational:
+            after, index = np.unique(successor[states[own.cause_of == LIVE]], return_inverse=True)
+            lower = np.bincount(index, [state.lower for state in point.operational]) * (1 - _ROUNDING)
+            upper = np.bincount(index, [state.upper for state in point.operational]) * (1 + _ROUNDING)
+            start = Start(after, lower, np.minimum(upper, 1))
+        elif number < len(lengths):
+            break
+    return _joined(whole.time, dict(zip(lengths, points, strict=False)))
+
+
+def _submodel(model: Model, states: np.ndarray, is_kept: np.ndarray) -> Model:
+    degrees = np.bincount(model.sources()[is_kept], minlength=model.state_count)[states]
+    return replace(
+        model,
+        offsets=np.concatenate([[0], degrees.cumsum()]),
+        destinations=np.searchsorted(states, model.destinations[is_kept]).astype(np.int32),
+        rate_ids=model.rate_ids[is_kept],
+        cause_of=model.cause_of[states],
+        numbers=model.numbers[states],
+        spell_out=lambda _: "",
+    )
+
+
+def _joined(time: float, points: dict[str, Point]) -> Point:
+    causes = [
+        replace(cause, label=f"{name} · {cause.label}")
+        for name, point in points.items()
+        for cause in point.causes
+        if cause.upper and not cause.pruned
+    ]
+    for alike in zip(*(point.causes for point in points.values()), strict=True):
+        if alike[0].pruned:
+            lower, upper = sum(each.lower for each in alike), sum(each.upper for each in alike)
+            causes.append(CauseBounds(alike[0].label, lower, min(1, upper), pruned=True))
+    upper = min(1, math.fsum(point.upper for point in points.values()) * (1 + _ROUNDING))
+    lower = min(upper, math.fsum(point.lower for point in points.values()) * (1 - _ROUNDING))
+    warnings = [each for point in points.values() for each in point.warnings if "operational states" not in each]
+    warnings = [_WIDE_START if "initial probabilities" in each else each for each in warnings]
+    return Point(
+        time, lower, upper, tuple(causes), warnings=tuple(dict.fromkeys(warnings * (upper - lower > WIDE * upper)))
+    )
