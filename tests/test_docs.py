@@ -44,7 +44,7 @@ def test_the_examples_have_no_warnings(path):
 
 
 def test_every_column_is_explained():
-    text = (ROOT / "docs" / "tables.md").read_text()
+    text = "".join((ROOT / "docs" / page).read_text() for page in ("tables.md", "more-tables.md"))
     assert not [name for table in TABLES.values() for name in table.columns if f"`{name}`" not in text]
 
 

@@ -1,6 +1,7 @@
 """How long work reports on itself, and how far it may go."""
 
 import contextlib
+import math
 import os
 import re
 from collections.abc import Callable
@@ -36,7 +37,11 @@ def default_max_memory() -> float:
     return _SHARE_OF_MEMORY * min(limits)
 
 
-class TooManyStatesError(LimitError):
+class TooLargeError(LimitError):
+    """It would be refused again, whatever memory is free."""
+
+
+class TooManyStatesError(TooLargeError):
     pass
 
 
@@ -47,6 +52,7 @@ class Monitor:
     report: Callable[[str], None] = lambda _: None
     max_states: int = DEFAULT_MAX_STATES
     max_memory: float | None = None
+    max_transitions: float = math.inf
 
     def limited(self, states: int) -> "Monitor":
         return replace(self, max_states=min(self.max_states, states))
@@ -59,6 +65,10 @@ class Monitor:
             raise TooManyStatesError(
                 f"The model has more than {self.max_states:,} states (--max-states).", PRUNING_ADVICE
             )
+
+    def require_transitions(self, count: int) -> None:
+        if count > self.max_transitions:
+            raise TooLargeError(f"The model has more than {self.max_transitions:,} transitions.", PRUNING_ADVICE)
 
     def require_memory(self, size: float) -> None:
         limit = self.max_memory or default_max_memory()

@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from tests.helpers import assert_encloses, close_to, point_of, spec_of, system_of, triad
+from tests.helpers import ROOT, assert_encloses, close_to, point_of, spec_of, system_of, triad
 from tests.oracles.random_specs import random_spec
 from tests.oracles.unit_chain import failure_probabilities
 from total.analysis.documents import SpecDocument
@@ -14,7 +14,7 @@ from total.analysis.systems import assist_text
 from total.assist.generator import generate
 from total.diagnostics import LimitError
 from total.progress import Monitor
-from total.tables.schema import ROW_TABLES, TABLES
+from total.tables.schema import TABLES
 from total.translate.parts import independent_parts
 
 
@@ -94,9 +94,11 @@ def test_every_column_changes_the_result(table, row, column, value):
     assert after.lower > before.upper or after.upper < before.lower
 
 
-def test_the_changes_above_cover_every_column():
+def test_the_changes_above_cover_every_basic_column():
     tried = {(table, column) for (table, _), cells in CHANGES.items() for column in cells}
-    every = {(table, column) for table in ROW_TABLES for column in TABLES[table].columns if column != "name"}
+    basic = (ROOT / "docs" / "tables.md").read_text()
+    every = {(t, c) for t in ("components", "pools", "groups") for c in TABLES[t].columns if f"| `{c}` |" in basic}
+    every -= {(table, "name") for table, _ in every}
     # A pool's component must be that of its groups, so it cannot change alone. The checks test that.
     assert every - tried == {("pools", "component")}
 

@@ -100,6 +100,12 @@ def test_a_limit_exits_with_3(total):
     assert "more than 5 states" in result.stderr
 
 
+def test_check_draws_a_spec_with_its_assumptions(total):
+    drawn = total("check", SIFT.with_name("launch-and-orbit.toml"), "--draw").stdout
+    for words in ("a computer: any", "restarted by watchdog in 5 s", "orbit: 719.3 h", "Phases end at fixed times"):
+        assert words in drawn
+
+
 def test_check_and_version(total, spec):
     assert total("check", spec).stdout == "triad.toml: no errors\n"
     assert total("--version").stdout == f"total {__version__}\n"

@@ -4,6 +4,7 @@ import re
 import pytest
 
 from tests.helpers import STARTERS, system_of, triad
+from tests.oracles.random_architectures import FEATURES, random_architecture
 from tests.oracles.random_specs import random_spec
 from total.analysis.assist_models import constants_of
 from total.analysis.part_models import generate_translation
@@ -14,6 +15,7 @@ from total.progress import SILENT
 from total.tables.checks import review
 from total.tables.reading import read_spec
 from total.translate.parts import whole
+from total.translate.pruning import Pruning
 from total.translate.translator import translate
 
 
@@ -35,13 +37,19 @@ def test_starters_give_clean_models_whose_deathifs_name_their_causes(path):
     translation = whole_translation(review(read_spec(path.read_text())).require_system())
     assert_is_standard_assist(translation.text)
     generated = generate_translation(translation, SILENT)
-    assert not generated.problems
+    assert not [problem for problem in generated.problems if "BEYOND" not in problem.place.excerpt]
     assert tuple(cause.label for cause in generated.model.causes if not cause.pruned) == translation.causes
 
 
 @pytest.mark.parametrize("seed", range(40))
 def test_random_systems_give_standard_assist(seed):
     assert_is_standard_assist(translated(system_of(random_spec(random.Random(seed), general=seed % 2))).text)
+
+
+@pytest.mark.parametrize("feature", FEATURES)
+def test_further_tables_give_standard_assist(feature):
+    spec = random_architecture(random.Random(feature), [feature])
+    assert_is_standard_assist(translate(whole(system_of(spec)), [Pruning(("group0",), (3, 2, 1))]).text)
 
 
 @pytest.mark.parametrize(

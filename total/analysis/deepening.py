@@ -1,20 +1,20 @@
 """Keeps a part's model small: whole if that is small enough, and else pruned ever deeper until little is lost."""
 
+import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Generic, TypeVar
 
 from total.analysis.part_models import PartModel, part_model
 from total.diagnostics import LimitError
-from total.progress import Monitor
+from total.progress import Monitor, TooManyStatesError
 from total.tables.prune_rule import PruneRule
-from total.translate.parts import Part
+from total.translate.parts import Part, with_twins_merged
 from total.translate.pruning import Depths, binding
 
 MOST_WHOLE_STATES = 50_000
-MOST_PRUNED_STATES = 3_000_000
-_FIRST_DEPTHS, _LEAST_DEPTHS = (3, 3, 2), (2, 2, 2)
-_LEAST_WITH_TWO = 4
+MOST_PRUNED_TRANSITIONS = 12_000_000
+_FIRST_DEPTHS, _LEAST_DEPTHS = (3, 2, 2), (2, 1, 1)
 Answer = TypeVar("Answer")
 
 
@@ -38,30 +38,38 @@ def settled_model(part: Part, monitor: Monitor) -> PartModel | None:
     try:
         return part_model(part, None, monitor.limited(MOST_WHOLE_STATES))
     except LimitError:
+        if monitor.max_states <= MOST_WHOLE_STATES:
+            raise
         return None
 
 
 def deepened(
-    part: Part, attempt: Callable[[PartModel], Trial[Answer]], monitor: Monitor, most_states: int = MOST_PRUNED_STATES
+    part: Part, attempt: Callable[[PartModel], Trial[Answer]], monitor: Monitor, budget: int | None = None
 ) -> Trial[Answer]:
-    """Return the first trial that is enough, or else the last that fits."""
+    """Return the first trial that is enough, or else the last that has no more than `budget` transitions."""
+    budget = budget or MOST_PRUNED_TRANSITIONS
+    part, within = with_twins_merged(part), replace(monitor, max_transitions=budget)
     try:
-        trial = attempt(part_model(part, _FIRST_DEPTHS, monitor.limited(most_states)))
+        trial = attempt(part_model(part, _FIRST_DEPTHS, within))
     except LimitError:
         return attempt(part_model(part, _LEAST_DEPTHS, monitor))
-    step = 1
+    step, growth = 1, 1.0
     while not trial.is_enough and (depths := _raised(trial, step)) != trial.model.rule:
-        deeper = monitor.prefixed(f"Up to {depths[0]} faults. ")
+        size = trial.model.instance.model.transition_count
+        if size * growth > 4 * budget:
+            break
         try:
-            following = attempt(part_model(part, depths, deeper.limited(most_states)))
+            trial = attempt(part_model(part, depths, within.prefixed(f"Up to {depths[0]} faults. ")))
+        except TooManyStatesError:
+            raise
         except LimitError:
             if step == 1:
                 break
             step = 1
             continue
         # Where each fault adds few states, small steps would only repeat the work.
-        growth = following.model.instance.model.state_count / trial.model.instance.model.state_count
-        trial, step = following, step * 2 if growth < 1.5 else max(1, step // 2) if growth > 3 else step
+        growth = trial.model.instance.model.transition_count / size
+        step = step * 2 if growth < 1.5 else max(1, step // 2) if growth > 3 else step
     return trial
 
 
@@ -70,7 +78,9 @@ def _raised(trial: Trial[Answer], step: int) -> Depths:
     depths = trial.model.rule
     assert isinstance(depths, tuple)
     masses = dict(zip(binding(depths), trial.masses, strict=False))
-    raised = [most + step * (masses.get(n, 0) > trial.allowed / len(masses)) for n, most in enumerate(depths, 1)]
-    # Two faults at once are the usual way to fail, so they are followed almost as far as any.
-    raised[1] = max(raised[1], min(raised[0], _LEAST_WITH_TWO))
+    excess = [masses.get(overlap, 0) * len(masses) / trial.allowed for overlap in range(1, len(depths) + 1)]
+    raised = [most + step * (ratio > 1) for most, ratio in zip(depths, excess, strict=True)]
+    # If faults came as a Poisson stream of this mean, one more would be that much less likely.
+    mean = math.exp((math.log(masses[1] or 1) + math.lgamma(depths[0] + 2)) / (depths[0] + 1))
+    raised[1] += excess[1] * mean > 1 and raised[1] < raised[0]
     return tuple(max(raised[overlap:]) for overlap in range(len(raised)))

@@ -1,19 +1,20 @@
 """Generates models, keeping the last few, since a new value for a rate needs no new states."""
 
+import copy
 from collections import OrderedDict
 from dataclasses import replace
 
 from total.assist.generator import Generated, generate_program
 from total.assist.lumping import Symmetries
 from total.assist.program import Program
-from total.progress import Monitor, TooManyStatesError
+from total.progress import Monitor, TooLargeError
 
 _MOST_MODELS = 32
 _MOST_KEPT_TRANSITIONS = 5_000_000
 
 _kept: OrderedDict[object, Generated] = OrderedDict()
-_fewest_states: dict[object, int] = {}
-"""Of models that were too large, so that the next try is refused at once."""
+_too_large: dict[object, TooLargeError] = {}
+"""Why some models were refused, so that the next try is refused at once."""
 
 
 def generated_model(program: Program, rules: str, monitor: Monitor, symmetries: Symmetries = ()) -> Generated:
@@ -22,6 +23,7 @@ def generated_model(program: Program, rules: str, monitor: Monitor, symmetries: 
     if key in _kept:
         _kept.move_to_end(key)
         monitor.require_states(len(_kept[key].graph.degrees))
+        monitor.require_transitions(len(_kept[key].graph.ranks))
         program.findings.adopt(_kept[key].program.findings)
         return replace(_kept[key], program=program)
     while (
@@ -29,12 +31,14 @@ def generated_model(program: Program, rules: str, monitor: Monitor, symmetries: 
         or sum(each.model.transition_count for each in _kept.values()) > _MOST_KEPT_TRANSITIONS
     ):
         _kept.popitem(last=False)
-    monitor.require_states(_fewest_states.get(key, 0))
+    attempt = (key, monitor.max_states, monitor.max_transitions)
+    if attempt in _too_large:
+        raise copy.copy(_too_large[attempt])
     try:
         _kept[key] = generate_program(program, monitor, symmetries)
-    except TooManyStatesError:
-        if len(_fewest_states) >= _MOST_MODELS:
-            _fewest_states.clear()
-        _fewest_states[key] = monitor.max_states + 1
+    except TooLargeError as error:
+        if len(_too_large) >= _MOST_MODELS:
+            _too_large.clear()
+        _too_large[attempt] = copy.copy(error)
         raise
     return _kept[key]

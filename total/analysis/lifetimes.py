@@ -18,7 +18,7 @@ from total.translate.parts import Part
 
 _NEGLIGIBLE = 1e-4
 # A whole life goes far deeper than a mission, and a bound from a smaller model is of use too.
-_MOST_STATES = 200_000
+_BUDGET = 1_500_000
 _ACCURACY = 1e-7
 _MOST_HALVINGS = 6
 _EARLIEST = math.exp(-9)
@@ -35,7 +35,7 @@ def system_lifetime(parts: Sequence[Part], monitor: Monitor) -> Lifetime:
         return Trial(model, found, found.pruned, _NEGLIGIBLE)
 
     trials = [
-        attempt(model) if (model := settled_model(part, monitor)) else deepened(part, attempt, monitor, _MOST_STATES)
+        attempt(model) if (model := settled_model(part, monitor)) else deepened(part, attempt, monitor, _BUDGET)
         for part in parts
     ]
     shortest = min(trial.answer.mean_time / trial.model.part.copies for trial in trials)

@@ -73,7 +73,7 @@ def in_terms_of_tables() -> Iterator[None]:
         yield
     except LimitError as error:
         advice = "Fewer copies, spares or kinds of fault in the groups that depend on one another make it smaller."
-        raise LimitError(error.reason, advice) from None
+        raise type(error)(error.reason, advice) from None
     except InputError as error:
         first = next(problem for problem in error.problems if problem.is_error)
         raise refusal(f"The rates are too extreme to work with. Check their units. {first.message}") from None

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from total.analysis.combining import combined, either
-from total.analysis.deepening import MOST_PRUNED_STATES, Trial, deepened, settled_model
+from total.analysis.deepening import Trial, deepened, settled_model
 from total.analysis.part_models import PartModel, generate_translation, part_model
 from total.assist.mod_file import mod_text
 from total.diagnostics import CellPlace, LimitError, refusal
@@ -16,7 +16,7 @@ from total.tables.prune_rule import PruneRule
 from total.tables.schema import System
 from total.translate.abilities import general_laws
 from total.translate.parts import Part, independent_parts, whole
-from total.translate.pruning import Pruning, binding
+from total.translate.pruning import Depths, Pruning, binding
 from total.translate.translator import Translation, translate
 
 _MOST_PRUNED_SHARE = {"tight": 1e-4, "sure": 1e-4, "exact": 1e-9}
@@ -47,9 +47,13 @@ def solve_system(system: System, method: str = "tight", monitor: Monitor = SILEN
     return Result((run,), settings.name, target, "h", assumptions=tuple(sorted(assumptions)))
 
 
+def _failing_parts(system: System, level: str | None = None) -> list[Part]:
+    return [part for part in independent_parts(system, level) if part.demands or translate(part).causes]
+
+
 def solve_parts(system: System, method: str, monitor: Monitor, level: str | None = None) -> Solved:
     """Parts that need no search for a depth come first, since what they add allows the others more pruning."""
-    parts = [part for part in independent_parts(system, level) if part.demands or translate(part).causes]
+    parts = _failing_parts(system, level)
     models = [settled_model(part, monitor) for part in parts]
     solved = {index: (model, model.solve(method, monitor)) for index, model in enumerate(models) if model}
     known = combined([(point, model.part.copies) for model, point in solved.values()]).lower if solved else 0
@@ -71,10 +75,9 @@ def _solve_pruned(part: Part, others: float, method: str, monitor: Monitor) -> t
     trial = deepened(part, attempt, monitor)
     warnings = [each for each in trial.answer.warnings if PRUNED_STATES not in each]
     if sum(trial.masses) > trial.allowed:
-        limit = min(monitor.max_states, MOST_PRUNED_STATES)
         warnings.append(
-            f"Pruning had to stop early, as a deeper model would pass {limit:,} states or the memory allowed. "
-            "The bounds hold, but are wider. To go deeper, set prune to a condition."
+            "Pruning had to stop early, as a deeper model would be too large. The bounds hold, but are wider. "
+            "To go deeper, set prune to a condition."
         )
     return trial.model, replace(trial.answer, warnings=tuple(warnings))
 
@@ -112,14 +115,15 @@ def _with_sharper_causes(point: Point, system: System, monitor: Monitor) -> Poin
 
 def whole_translation(system: System, monitor: Monitor = SILENT) -> Translation:
     """The whole system as one model, pruned as its parts are when it is solved."""
-    parts, prunings = independent_parts(system), []
+    parts, rules = independent_parts(system), list[tuple[Part, PruneRule | Depths]]()
     if isinstance(rule := system.settings.prune, PruneRule):
-        prunings = [Pruning(tuple(part.system.groups), rule) for part in parts]
+        rules = [(part, rule) for part in parts]
     elif rule == "auto" and not all(settled_model(part, monitor) for part in parts):
-        for model, _ in solve_parts(system, "tight", monitor):
+        for part, (model, _) in zip(_failing_parts(system), solve_parts(system, "tight", monitor), strict=True):
             if isinstance(model.rule, tuple):
-                depths = tuple(most * model.part.copies for most in model.rule)
-                prunings.append(Pruning(tuple(model.part.system.groups), depths))
+                rules.append((part, tuple(most * part.copies for most in model.rule)))
+    marks = [str(number) * (len(rules) > 1) for number in range(1, len(rules) + 1)]
+    prunings = [Pruning(tuple(part.system.groups), each, mark) for (part, each), mark in zip(rules, marks, strict=True)]
     return translate(whole(system), prunings)
 
 

@@ -75,6 +75,7 @@ class _Explorer:
     def _check_size(self, transitions: int) -> None:
         states = self._index.count
         self._monitor.require_states(states)
+        self._monitor.require_transitions(transitions)
         state_bytes = _BYTES_PER_STATE + _BYTES_PER_WORD * len(self._program.start)
         self._monitor.require_memory(_BYTES_PER_TRANSITION * transitions + state_bytes * states)
         self._monitor.report(f"Generating: {states:,} states, {transitions:,} transitions")

@@ -24,6 +24,8 @@ class RuleCompiler:
         self._shape = shape
         self._scalars = scalars
         self._unrolled = 0
+        self._is_dead = False
+        """Whether a guard is known to be false here, as I <> J is for some values of two FORs."""
         self.moves: list[Move] = []
         self.tests: dict[str, list[int]] = {"ASSERT": [], "DEATHIF": [], "PRUNEIF": []}
         """Where the statements of each kind are, in order."""
@@ -53,15 +55,24 @@ class RuleCompiler:
                 self.moves.append(self._move(statement))
                 rules.moves.append(self.moves[-1])
             case syntax.If():
-                then = self._add_all(statement.then, RuleSet())
-                otherwise = self._add_all(statement.otherwise, RuleSet())
-                rules.add_branch(self._compiler.condition(statement.condition), then, otherwise)
+                self._branch(statement, rules)
             case syntax.For():
                 self._unroll(statement, rules)
             case syntax.CommandOption():
                 pass
             case _:
                 raise SourceError(statement.at, "Only rules can stand inside IF and FOR. Move this before them.")
+
+    def _branch(self, statement: syntax.If, rules: RuleSet) -> None:
+        condition, was_dead, branches = None, self._is_dead, []
+        with self._findings.collecting(statement.at):
+            condition = self._compiler.condition(statement.condition)
+        for body, truth in ((statement.then, True), (statement.otherwise, False)):
+            self._is_dead = was_dead or (condition is not None and condition.constant not in (None, truth))
+            branches.append(self._add_all(body, RuleSet()))
+        self._is_dead = was_dead
+        if condition:
+            rules.add_branch(condition, *branches)
 
     def _unroll(self, loop: syntax.For, rules: RuleSet) -> None:
         if loop.is_old_form:
@@ -113,7 +124,8 @@ class RuleCompiler:
             fields = [store.field for store in stores if isinstance(store, Store)]
             for twice in {field.name for field in fields if fields.count(field) > 1}:
                 message = f"This TRANTO assigns {twice} twice. Only the last value counts."
-                self._findings.add(transition.at, message, Severity.SERIOUS)
+                if not self._is_dead:
+                    self._findings.add(transition.at, message, Severity.SERIOUS)
                 stores = _without_overwritten(stores, twice)
         formulas = tuple(self._compiler.formula(self._compiler.number(part)) for part in transition.rate)
         slots = {key: self._compiler.slots[key] for formula in formulas for key in slot_keys(formula)}

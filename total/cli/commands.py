@@ -89,14 +89,21 @@ def _load(file: Path, settings: list[str] | None) -> Document:
 
 @app.command()
 def check(
-    file: File, settings: Settings = None, max_states: MaxStates = DEFAULT_MAX_STATES, max_memory: MaxMemory = None
+    file: File,
+    settings: Settings = None,
+    draw: Annotated[
+        bool | None,
+        typer.Option(help="Draw a spec as it was understood, with its assumptions. Default: on a terminal."),
+    ] = None,
+    max_states: MaxStates = DEFAULT_MAX_STATES,
+    max_memory: MaxMemory = None,
 ) -> None:
-    """List every problem, without solving. Draw a spec as it was understood, with its assumptions."""
+    """List every problem, without solving, and draw a spec as a tree."""
     with exit_statuses(str(file)):
         document = _load(file, settings)
         with monitored(max_states, max_memory) as monitor:
             warnings = [each for each in document.check(monitor) if each.severity is not Severity.MINOR]
-        if isinstance(document, SpecDocument):
+        if isinstance(document, SpecDocument) and (sys.stdout.isatty() if draw is None else draw):
             Console(highlight=False).print(system_view(review(document.spec).require_system()), "")
         print_problems(warnings, str(file))
         print(f"{printable(str(file))}: no errors" + (f", {counted(len(warnings), 'warning')}" if warnings else ""))

@@ -20,6 +20,8 @@ class Context:
         self.common = Section("system", system.settings)
         self.fast_rates: list[str] = []
         """The terms of the rate that a general recovery races with."""
+        self.follows = dict.fromkeys(self.sections, TRUE)
+        """For each group and pool, that its new faults are followed and not pruned."""
         is_general = [isinstance(law, GeneralRecovery) for law in all_laws(system)]
         self.races = any(is_general) and (not all(is_general) or any(r.has_fast for r in self.rates.values()))
         self._priorities = priorities(system)

@@ -6,7 +6,7 @@ from total.translate.conditions import SOFT, Condition, Passage
 from total.translate.context import Context
 from total.translate.counted import Census, SingleCopy
 from total.translate.holders import Copies, Holder, Quantity
-from total.translate.logic import FALSE, TRUE, all_of, any_of, compare, count, minus, negation, plus, product
+from total.translate.logic import FALSE, TRUE, all_of, any_of, compare, count, minus, negation, plus, product, some
 from total.translate.outline import Rule, Rules, block, remark
 from total.translate.pools import PoolModel
 from total.translate.remedies import Remedies
@@ -99,10 +99,15 @@ class GroupModel:
             rules += block(all_of(self._can_leave(copy, condition), unit.guard), body, loop=unit.loop)
             if condition is Condition.WORKING and self._common:
                 guard = TRUE if unit.guard == TRUE else compare(copy.count(condition), ">", 0)
-                rules += block(guard, [self._common_fault(copy, passage) for passage in leaving])
+                rules += block(
+                    all_of(self._can_leave(copy, condition), guard),
+                    [self._common_fault(copy, passage) for passage in leaving],
+                )
         return rules
 
     def _can_leave(self, copy: Holder, condition: Condition) -> str:
+        if condition is Condition.WORKING:
+            return self._context.follows[self.group.name]
         return negation(self.is_restarting(copy)) if condition in SOFT else TRUE
 
     def _common_fault(self, copy: Holder, passage: Passage) -> Rule:
@@ -126,6 +131,14 @@ class GroupModel:
 
     def _free_to_leave(self, condition: Condition) -> str:
         return self.copies.total(lambda copy: product(copy.count(condition), count(self._can_leave(copy, condition))))
+
+    @property
+    def arrival_rates(self) -> list[str]:
+        units = self.copies.total(lambda copy: copy.count(Condition.WORKING))
+        if self._common:
+            copies = self.copies.number(lambda copy: some(copy.count(Condition.WORKING)))
+            units = plus(product(units, self._alone), product(copies, self._common))
+        return [product(units, self._rates.all_faults)]
 
     @property
     def losses(self) -> str:

@@ -39,6 +39,34 @@ def independent_parts(system: System, level: str | None = None) -> list[Part]:
     return [_part(everything, names) for names in joined(everything.system.groups, _bonds(everything))]
 
 
+def with_twins_merged(part: Part) -> Part:
+    """Make groups that differ only in name into copies of one. That shrinks the model, but joins their causes."""
+    system, sets = part.system, dict[object, list[Group]]()
+    named = {name for member in part.demands if not isinstance(member, Holds) for name in member.groups}
+    named |= {name for row in system.dependencies.values() for name in (*row.supplier, *row.feeds)}
+    named |= {name for row in system.links.values() for name in (*row.source, *row.destination)}
+    named |= {group.watchdog for group in system.groups.values() if group.watchdog}
+    for name, group in system.groups.items():
+        is_ordered = general_laws(system, group) or system.components[group.component].repair
+        is_apart = name in named or is_ordered or group.degrade == "retire"
+        likeness = (group.model_copy(update={"name": "", "copies": 1}), part.demands.get(Holds(name)))
+        sets.setdefault(name if is_apart else likeness, []).append(group)
+    groups, needed, vital = {}, dict(part.demands), set(part.vital)
+    for first, *others in sets.values():
+        name = first.name
+        if others:
+            name += f" or {others[0].name}" if len(others) == 1 else f" or one of {len(others)} like it"
+            while name in (*system.groups, *system.pools, *system.components, *system.requirements):
+                name += "'"
+            phases = needed.get(Holds(first.name))
+            for group in (first, *others):
+                needed.pop(Holds(group.name), None)
+            needed |= {Holds(name): phases} if phases else {}
+            vital |= {name} if first.name in vital else set()
+        groups[name] = first.model_copy(update={"name": name, "copies": sum(g.copies for g in (first, *others))})
+    return Part(replace(system, groups=groups), needed, frozenset(vital), part.copies)
+
+
 def _groups_in(system: System, *names: str) -> list[str]:
     """The groups among some names, and those that draw on the pools among them."""
     return [group.name for group in system.groups.values() if not {group.name, *group.spares}.isdisjoint(names)]

@@ -6,7 +6,7 @@ from total.translate.conditions import FAULTY, SOFT, Condition, Passage
 from total.translate.context import Context
 from total.translate.counted import Counts
 from total.translate.holders import Holder, Pick
-from total.translate.logic import all_of, count, plus, product, share, some
+from total.translate.logic import TRUE, all_of, count, plus, product, share, some
 from total.translate.outline import Rule, Rules, Variable, block, remark
 from total.translate.rates import Coverage, Recovery
 from total.translate.shop import Shop
@@ -66,6 +66,11 @@ class PoolModel:
         return counts
 
     @property
+    def arrival_rates(self) -> list[str]:
+        rate = product(self.spares.count(Condition.WORKING), self._factor, self._rates.all_faults)
+        return [rate] * spares_fail(self.pool)
+
+    @property
     def losses(self) -> str:
         return self.spares.losses()
 
@@ -77,7 +82,8 @@ class PoolModel:
         for condition in self.spares.conditions:
             unit, leaving = self.spares.having(condition), self._rates.leaving(condition)
             rules = [rule for passage in leaving for rule in self._rules(passage, unit)]
-            self.section.rules += block(unit.guard, rules, loop=unit.loop)
+            follows = self._context.follows[self.pool.name] if condition is Condition.WORKING else TRUE
+            self.section.rules += block(all_of(follows, unit.guard), rules, loop=unit.loop)
             fast = [passage.column for passage in leaving if self._rates.is_fast(passage.column)]
             self._context.fast_rates += [self._rates.total(column, self.spares.count(condition)) for column in fast]
 

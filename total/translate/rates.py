@@ -7,10 +7,10 @@ from total.tables.kinds import FAULT_KINDS, GeneralRecovery
 from total.tables.phases import fault_factor
 from total.tables.schema import Law, System
 from total.translate.conditions import Passage, passages
-from total.translate.logic import product, share
+from total.translate.logic import plus, product, share
 from total.translate.outline import Rule, Rules, Section, Variable, number, remark
 
-RACE, PHASE, NEXT_PHASE = "RACE", "PHASE", "NEXT_PHASE"
+RACE, PHASE, NEXT_PHASE = "RACE", "PHASE", "AT_FIXED_TIME"
 # SURE's own threshold for AUTOFAST. It bounds a transition that is slow but marked FAST very loosely.
 _FAST_EVENTS_PER_MISSION = 100
 _PREFIXES = {
@@ -56,6 +56,10 @@ class ComponentRates:
     @property
     def has_fast(self) -> bool:
         return any(map(self.is_fast, self._rates))
+
+    @property
+    def all_faults(self) -> str:
+        return plus(*(rate for column, rate in self._rates.items() if column in FAULT_KINDS))
 
     def is_fast(self, column: str) -> bool:
         if column in ("reactivate", "repair"):

@@ -14,6 +14,7 @@ from total.translate.outline import Remark, Rule, Rules, block, remark
 from total.translate.pools import PoolModel
 from total.translate.rates import Coverage, Recovery
 from total.translate.shop import Shop
+from total.translate.tracked import Place
 
 Rate = Callable[..., str]
 """From the shares of an outcome to its rate."""
@@ -143,7 +144,7 @@ class Remedies:
         rules = Rules()
         for unit in copy.faulty_units(to_replace=True):
             swaps = Rules()
-            for spare in pool.spares.any_units():
+            for spare in pool.spares.any_units(unit if isinstance(copy, Place) else None):
                 changes = [*copy.replaced(unit, spare, pool.spares), *self._discarded()]
                 shares = share(unit.count, copy.replaceable), share(spare.count, pool.spares.members)
                 rule = Rule(changes, rate(*shares), remark("swap", discarded=unit.condition, spare=spare.condition))

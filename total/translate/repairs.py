@@ -2,7 +2,7 @@
 
 from total.tables.schema import Group
 from total.tables.wiring import Family
-from total.translate.abilities import can_retire, can_shrink
+from total.translate.abilities import can_retire, can_shrink, most_faulty
 from total.translate.conditions import Condition
 from total.translate.context import Context
 from total.translate.holders import Copies, Holder
@@ -48,7 +48,7 @@ class Repairs:
         if not self.shop.is_open:
             return []
         rules = Rules()
-        if Condition.PERMANENT in copy.conditions:
+        if Condition.PERMANENT in copy.conditions and self._may_be_stuck(group):
             unit = copy.having(Condition.PERMANENT)
             rate = self.shop.rate(product(copy.multiple, unit.count))
             rule = Rule(copy.changed(unit, Condition.WORKING), rate, remark("repaired_in_place"))
@@ -60,13 +60,18 @@ class Repairs:
             rules += self._returning(group.name, block(vacancy.guard, [rule], loop=vacancy.loop))
         return rules
 
+    def _may_be_stuck(self, group: Group) -> bool:
+        """Whether a copy can have a fault and no recovery to run, before the system fails."""
+        return group.name not in self._context.vital or bool(most_faulty(group) and not can_shrink(group))
+
     def finish(self, group: Group, copies: Copies, is_busy: dict[Holder, str]) -> None:
         if not self.shop.is_open:
             return
         section = self._context.sections[group.name]
-        self.shop.waiting.append(
-            copies.total(lambda c: product(c.count(Condition.PERMANENT), count(negation(is_busy[c]))))
-        )
+        if self._may_be_stuck(group):
+            self.shop.waiting.append(
+                copies.total(lambda c: product(c.count(Condition.PERMANENT), count(negation(is_busy[c]))))
+            )
         if can_shrink(group):
             section.define(self._places[group.name], copies.total(lambda copy: copy.vacancies()), "vacancies")
         if can_retire(group) and (reopening := copies.reopening()):

@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from total.tables.kinds import FAULT_KINDS
 from total.tables.phases import durations
 from total.tables.schema import Group, Pool
 from total.translate.context import Context
@@ -39,6 +38,8 @@ class Translation:
 
 def translate(part: Part, prunings: Sequence[Pruning] = ()) -> Translation:
     context = Context(part)
+    for pruning in prunings:
+        context.follows |= pruning.guards(context)
     system, arrays = context.system, UnitArrays(context)
     shops = {name: Shop(name, context, arrays) for name in system.components}
     pools = {name: PoolModel(pool, context, arrays, shops[pool.component]) for name, pool in system.pools.items()}
@@ -59,11 +60,7 @@ def translate(part: Part, prunings: Sequence[Pruning] = ()) -> Translation:
         add_link_death(context, groups, part.demands)
     _add_phases(context)
     context.common.define(RACE, plus(*context.fast_rates), "race")
-    prunes = [
-        test
-        for number, pruning in enumerate(prunings, 1)
-        for test in prune_tests(pruning, str(number) * (len(prunings) > 1), context, arrays, {**pools, **groups})
-    ]
+    prunes = [test for each in prunings for test in prune_tests(each, context, arrays, {**pools, **groups})]
 
     sections = [*(rates.section for rates in context.rates.values()), *context.sections.values(), context.common]
     deaths = [death for section in sections for death in section.deaths]
@@ -102,8 +99,7 @@ def _total_fault_rate(context: Context) -> str:
     for name, rates in context.rates.items():
         rows: list[Group | Pool] = [*context.system.groups.values(), *context.system.pools.values()]
         units = sum(context.wiring.unit_count(row.name) for row in rows if row.component == name)
-        faults = [rates.total(passage.column) for passage in rates.passages if passage.column in FAULT_KINDS]
-        terms.append(product(str(units), plus(*faults)))
+        terms.append(product(str(units), rates.all_faults))
     return " + ".join(terms)
 
 

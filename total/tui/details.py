@@ -48,13 +48,13 @@ def empty_table(table: str) -> Content:
 
 def overview(review: Review) -> Content:
     lines = [problem_line(problem, place_words(problem)) for problem in review.problems]
+    if review.system:
+        lines.append(Content.styled("v draws it all. + adds dependencies, requirements, links or phases.", "dim"))
     for group in group_branches(review.system) if review.system else ():
         lines.append(Content(printable(group.words)))
         lines += [
             Content(f" {'└' if step is group.children[-1] else '├'} {printable(step.words)}") for step in group.children
         ]
-    if review.system:
-        lines.append(Content.styled("v draws it all. + adds dependencies, requirements, links or phases.", "dim"))
     return Content("\n").join(lines)
 
 

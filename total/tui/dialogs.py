@@ -137,7 +137,7 @@ class Menu(ModalScreen[str | None]):
             box.border_title, box.border_subtitle = self._heading, "Enter chooses · Esc cancels"
             yield OptionList(
                 *(
-                    Option(Content.assemble((key, "$accent"), " ", (title, "bold"), "\n  ", (words, "italic")), id=key)
+                    Option(Content.assemble((key, "bold"), "  ", (title, "bold"), "\n   ", (words, "italic")), id=key)
                     for key, (title, words) in self._items.items()
                 )
             )

@@ -70,7 +70,7 @@ class _Options(Widget, can_focus=True):
         """The options on each line. Of many lines, those near the cursor are shown."""
         lines, used = [list[int]()], 0
         for index in range(len(self.options)):
-            if lines[-1] and used + self._label(index).cell_length > width > 0:
+            if lines[-1] and used + self._label(index).cell_length + 2 > width > 0:
                 lines, used = [*lines, []], 0
             lines[-1].append(index)
             used += self._label(index).cell_length + 2
@@ -83,7 +83,9 @@ class _Options(Widget, can_focus=True):
     def render(self) -> Content:
         if not self.options:
             return Content.styled(self._when_empty, "reverse" if self.has_focus else "dim")
-        return Content("\n").join(Content("  ").join(map(self._label, line)) for line in self._lines(self.size.width))
+        lines = self._lines(self.size.width)
+        text = Content("\n").join(Content("  ").join(map(self._label, line)) for line in lines)
+        return text + " …" * (sum(map(len, lines)) < len(self.options))
 
     def action_step(self, step: int) -> None:
         if self.options:

@@ -1,0 +1,209 @@
+import math
+import random
+
+import pytest
+
+from tests.helpers import ROOT, assert_encloses, close_to, only_point, point_of, solve_ast, spec_of, system_of, triad
+from tests.oracles.random_architectures import FEATURES, random_architecture
+from tests.oracles.unit_chain import failure_probabilities, mean_time_to_failure
+from total.analysis import deepening
+from total.analysis.documents import SpecDocument, open_document
+from total.analysis.systems import assist_text
+from total.diagnostics import InputError
+from total.translate.abilities import all_laws
+from total.translate.parts import independent_parts
+
+
+def is_comparable(spec):
+    """The oracle queues general recoveries across the whole system, and the product within each part."""
+    system = system_of(spec)
+    levels = [None, *(name for name, row in system.requirements.items() if row.level)]
+    is_markov = all(isinstance(law, float) for law in all_laws(system))
+    return is_markov or all(len(independent_parts(system, level)) == 1 for level in levels), is_markov
+
+
+def assert_agrees(generator, features, general=False):
+    while not (found := is_comparable(spec := random_architecture(generator, features, general)))[0]:
+        pass
+    # These recoveries are not fast against a short phase, or when they often lose to a slow event.
+    point, width = (
+        point_of(spec),
+        1e-6 if found[1] else math.inf if {"win probability", "phases"} & set(features) else 0.1,
+    )
+    assert_encloses(point, sum(failure_probabilities(spec).values()), width, slack=1e-8)
+    for level in point.levels:
+        assert_encloses(level, sum(failure_probabilities(spec, level=level.label).values()), width, slack=1e-8)
+    return spec, point
+
+
+@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("feature", FEATURES)
+def test_each_feature_agrees_with_a_unit_by_unit_chain(feature, seed):
+    assert_agrees(random.Random(f"{feature} {seed}"), [feature], general=bool(seed))
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_combinations_agree_with_a_unit_by_unit_chain(seed):
+    generator = random.Random(seed)
+    assert_agrees(generator, generator.sample(FEATURES, generator.randint(2, 5)), general=seed % 5 == 0)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_pruned_bounds_hold_and_are_close(seed, monkeypatch):
+    monkeypatch.setattr(deepening, "MOST_WHOLE_STATES", 1)
+    generator = random.Random(seed)
+    spec = random_architecture(generator, generator.sample([f for f in FEATURES if f != "win probability"], 2))
+    for component in spec["components"]:
+        component |= {
+            fault: component[fault] / 50 for fault in ("permanent", "transient", "intermittent") if fault in component
+        }
+    point = point_of(spec)
+    assert any(cause.pruned for cause in point.causes)
+    assert_encloses(point, sum(failure_probabilities(spec).values()), width=1.001e-4, slack=1e-8)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_availability_agrees_with_a_unit_by_unit_chain(seed):
+    generator = random.Random(seed)
+    spec = random_architecture(generator, ["repair", *generator.sample(["beta", "requirements", "watchdog"], 1)])
+    availability = point_of(spec | {"restore": 2}).availability
+    assert availability.unavailability == close_to(1 / (1 + 2 * mean_time_to_failure(spec)), 1e-6)
+
+
+def test_independent_parts_have_the_mean_life_of_their_closed_form():
+    # Two triads: the integral of (3 exp(-2x) - 2 exp(-3x))^2.
+    mttf = point_of(triad(group={"copies": 2}, restore=1)).availability.mttf
+    assert (mttf.hours, mttf.is_at_least) == (close_to((9 / 4 - 12 / 5 + 4 / 6) / 1e-4, 1e-6), False)
+
+
+def starter(name):
+    return open_document(ROOT / "specs" / f"{name}.toml")
+
+
+def failing(rate, time=10):
+    return -math.expm1(-rate * time)
+
+
+def test_two_triads_on_three_supplies_have_their_closed_form():
+    supply, computer = failing(1e-6), failing(1e-5)
+    triad_fails = 3 * computer**2 - 2 * computer**3
+    expected = (1 - supply) ** 3 * triad_fails * (2 - triad_fails) + 3 * supply**2 - 2 * supply**3
+    expected += 3 * supply * (1 - supply) ** 2 * failing(4e-5)
+    assert expected == close_to(7.2285496e-8)
+    assert_encloses(only_point(starter("two-triads-three-supplies").solve()), expected, 1e-8)
+
+
+def test_stratus_with_power_has_its_closed_form():
+    boards, supply = (5e-5, 5e-5, 2e-5, 3e-6), failing(3e-5)
+    pairs = -math.expm1(sum(math.log1p(-(failing(rate) ** 2)) for rate in boards))
+    sides = (1 - supply) ** 2 * pairs + 2 * supply * (1 - supply) * failing(sum(boards)) + supply**2
+    disks = failing(4e-5) ** 2 * (2 - failing(4e-5) ** 2)
+    expected = sides + disks - sides * disks
+    assert expected == close_to(1.6873767e-6, 1e-7)
+    assert_encloses(only_point(starter("stratus-power").solve()), expected, 1e-8)
+
+
+def test_tandem_without_repair_lies_within_the_published_bounds():
+    parts = ("processor", "controller", "disk", "fan", "power", "bus")
+    point = only_point(starter("arm-tandem").with_settings({f"{part}.repair": "0" for part in parts}).solve())
+    assert 1.84026e-5 < point.lower < point.upper < 2.05823e-5
+
+
+@pytest.mark.parametrize("name", ["two-triads-three-supplies", "arm-stratus"])
+def test_the_exported_text_gives_the_same_bounds_without_lumping(name):
+    document = starter(name)
+    ours, exported = document.solve().runs[0], solve_ast("".join(document.render(".ast")[0])).runs[0]
+    assert exported.states > 1.5 * ours.states
+    assert (exported.points[0].lower, exported.points[0].upper) == close_to(
+        (ours.points[0].lower, ours.points[0].upper)
+    )
+
+
+def test_a_dependent_recovers_when_its_suppliers_transient_clears():
+    components = [{"name": "psu", "transient": 1e-3, "disappear": 100}, {"name": "cpu", "permanent": 1e-30}]
+    groups = [{"name": "power", "component": "psu", "size": 2, "need": 1}]
+    alone = point_of({"components": components[:1], "groups": groups})
+    groups.append({"name": "pair", "component": "cpu", "size": 2, "need": 1})
+    feeding = [{"name": "sides", "supplier": "power", "feeds": "pair", "by": "unit"}]
+    assert_encloses(
+        point_of({"components": components, "groups": groups, "dependencies": feeding}), alone.upper, slack=1e-8
+    )
+
+
+def test_a_stated_win_probability_replaces_the_gamma_rule():
+    component = {"permanent": 0, "transient": 1e-12, "disappear": 2000}
+    group = {"degrade": "by-one", "recovery": {"mean": 1e-4, "sd": 1e-4}, "coverage": 0, "win_probability": 0.25}
+    assert_encloses(point_of(triad(component, group, mission_time=1000)), 0.25 * 3e-9, width=1e-4, slack=1e-6)
+
+
+def forty_units(groups, copies):
+    pool = {"name": "pool", "component": "cpu", "count": 4, "kind": "hot", "recovery": 3600}
+    group = {
+        "component": "cpu",
+        "size": 3,
+        "copies": copies,
+        "spares": ["pool"],
+        "degrade": "to-simplex",
+        "recovery": 3600,
+    }
+    return triad(groups=[group | {"name": f"g{n}"} for n in range(groups)], pools=[pool])
+
+
+def test_forty_units_are_pruned_to_a_hundredth_of_a_percent():
+    whole, pruned = point_of(forty_units(1, 12)), point_of(forty_units(12, 1))
+    assert not any(cause.pruned for cause in whole.causes)
+    (mass,) = (cause.upper for cause in pruned.causes if cause.pruned)
+    assert 0 < mass < 1e-4 * pruned.lower
+    assert_encloses(pruned, whole.upper, width=1e-4, slack=1e-8)
+
+
+def test_pruning_that_must_stop_early_still_bounds_and_says_so(monkeypatch):
+    monkeypatch.setattr(deepening, "MOST_PRUNED_TRANSITIONS", 60)
+    point = point_of(forty_units(12, 1))
+    assert "stop early" in point.warnings[-1]
+    assert point.lower < point_of(forty_units(1, 12)).lower < point.upper
+
+
+@pytest.mark.parametrize(
+    "settings", [{"prune": "faults > 2"}, {"prune": "faults(cpu) >= 4 or faults > 9"}, {"trim": True}]
+)
+def test_manual_pruning_and_trimming_widen_the_bounds_and_keep_them(settings):
+    whole, point = point_of(forty_units(1, 3)), point_of(forty_units(1, 3) | settings)
+    assert point.lower < whole.lower and whole.upper * 1.00001 < point.upper < 1e-4
+    assert [cause.label for cause in point.causes if cause.pruned] == [settings.get("prune", "trimmed")]
+
+
+@pytest.mark.parametrize("method", ["tight", "sure", "exact"])
+def test_a_phase_that_needs_more_fails_at_its_start(method):
+    pair = {"name": "pair", "component": "cpu", "size": 1, "copies": 2}
+    requirements = [{"name": "one", "need": 1, "copies_of": ["pair"]}, {"name": "both", "copies_of": ["pair"]}]
+    phases = [
+        {"name": "cruise", "requirement": "one"},
+        {"name": "land", "duration": 1, "requirement": "both", "factor": 5},
+    ]
+    spec = spec_of(triad(groups=[pair], requirements=requirements, phases=phases))
+    point = only_point(SpecDocument(spec).solve(method))
+    assert_encloses(point, failing(2e-4, 9 + 5), width=0.01 if method == "sure" else 1e-7)
+    assert_encloses(point.causes[0], failing(1e-4, 9) ** 2, width=0.01)
+    assert [cause.label for cause in point.causes] == ["cruise · one: not met", "land · pair: majority lost"]
+
+
+def test_fast_general_recoveries_keep_their_narrow_bounds_through_phases():
+    data = triad(group={"size": 4, "degrade": "by-one", "recovery": {"mean": "1 s", "sd": "1 s"}})
+    point = point_of(data | {"phases": [{"name": "a", "duration": 2}, {"name": "b", "duration": 1}, {"name": "c"}]})
+    assert_encloses(point, point_of(triad(group={"size": 4, "degrade": "by-one", "recovery": "1 s"})).upper, width=2e-3)
+
+
+def test_a_phased_export_cannot_be_mistaken_for_one_run():
+    document = starter("launch-and-orbit")
+    with pytest.raises(InputError, match="AT_FIXED_TIME"):
+        solve_ast("".join(document.render(".ast")[0]))
+    with pytest.raises(InputError, match="cannot hold phases"):
+        document.render(".mod")
+
+
+def test_links_that_cannot_fail_first_leave_no_trace():
+    groups = [{"name": "cpus", "component": "cpu", "size": 3, "talks": True}]
+    groups.append({"name": "buses", "component": "cpu", "size": 2, "need": 1, "relays": True})
+    link = {"name": "link", "source": ["cpus"], "destination": ["buses"], "by": "group"}
+    assert "communicate" not in assist_text(system_of(triad(groups=groups, links=[link])))
