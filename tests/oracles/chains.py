@@ -5,6 +5,7 @@ import math
 from decimal import Decimal
 
 import numpy as np
+from scipy import sparse
 
 
 def explore(start, moves, limit=None):
@@ -21,8 +22,8 @@ def explore(start, moves, limit=None):
     return states, edges
 
 
-def distribution(count, edges, time):
-    """The distribution at `time` from state 0, by scaling and squaring with no subtraction.
+def distribution(count, edges, time, start=None):
+    """The distribution at `time` from `start`, or else from state 0, by scaling and squaring with no subtraction.
 
     The relative error is about 1e-16 times the largest rate times `time`.
     """
@@ -40,7 +41,66 @@ def distribution(count, edges, time):
     power *= math.exp(-out.max() / 2**squarings)
     for _ in range(squarings):
         power = power @ power
-    return power[0]
+    return power[0] if start is None else start @ power
+
+
+def advance(start, edges, time):
+    """The distribution at `time` from `start`. A stiff chain is squared, and any other is uniformized."""
+    count = len(start)
+    edges = [edge for edge in edges if edge[0] != edge[1]]
+    if not edges or not time:
+        return start
+    sources, destinations, rates = map(np.array, zip(*edges, strict=True))
+    out = np.bincount(sources, rates, count)
+    # The margin keeps the chance of staying put clear of cancellation.
+    pace = 1.05 * out.max()
+    steps = pace * time
+    # Both sides are rough costs in nanoseconds.
+    if steps * (10_000 + len(edges)) > 1e7 + 3 * count**3:
+        return distribution(count, edges, time, start)
+    step = sparse.csr_array((rates / pace, (destinations, sources)), (count, count))
+    step += sparse.diags_array(1 - out / pace)
+    result = np.zeros(count)
+    for weight in _poisson_weights(steps):
+        result += weight * start
+        start = step @ start
+    return result
+
+
+def _poisson_weights(mean):
+    """Built outward from the mode, since exp(-mean) underflows. The tail left out is under 1e-30."""
+    mode, last = int(mean), int(mean + 12 * math.sqrt(mean) + 60)
+    below = np.cumprod(np.arange(mode, 0, -1) / mean)[::-1]
+    above = np.cumprod(mean / np.arange(mode + 1, last + 1))
+    weights = np.concatenate([below, [1], above])
+    return weights / weights.sum()
+
+
+def mean_time_to_reach(count, edges, targets):
+    """The mean time from state 0 to any of `targets`, by eliminating states with no subtraction.
+
+    Every state must be reachable from state 0.
+    """
+    rates, to_target, times = np.zeros((count, count)), np.zeros(count), np.ones(count)
+    for source, destination, rate in edges:
+        if destination in targets:
+            to_target[source] += rate
+        else:
+            rates[source, destination] += rate
+    # For each state that is left: mean time * total rate to others = times + sum of rate * their mean time.
+    for state in range(count - 1, 0, -1):
+        if state in targets:
+            continue
+        out = rates[state, :state].sum() + to_target[state]
+        if not out:
+            return math.inf
+        sources, destinations = np.flatnonzero(rates[:state, state]), np.flatnonzero(rates[state, :state])
+        shares = rates[sources, state] / out
+        band = slice(destinations.min(initial=state), state)
+        rates[sources, band] += np.outer(shares, rates[state, band])
+        to_target[sources] += shares * to_target[state]
+        times[sources] += shares * times[state]
+    return float(times[0] / to_target[0]) if to_target[0] else math.inf
 
 
 def precise_distribution(count, edges, time):

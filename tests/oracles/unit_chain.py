@@ -1,124 +1,165 @@
-"""Builds a system's Markov chain one unit at a time, straight from the words of docs/tables.md.
+"""Builds a system's Markov chain one unit at a time, straight from the words of docs/tables.md and more-tables.md.
 
-It takes a spec as plain data with bare numbers. Copies are not lumped and parts are not split.
+It takes a spec as plain data with bare numbers. Parts are not split, and nothing is pruned or trimmed.
 A general recovery must have a whole (mean/sd)^2: it is run as that many Erlang stages, which start
 again whenever anything else happens.
+
+The functions return None if a phase has more than `limit` states, or if no such stages have the stated
+`win_probability`.
 """
 
-from tests.oracles.chains import distribution, explore
+from collections import defaultdict
+from typing import NamedTuple
 
-FAULTY = "PTA"
+import numpy as np
+
+from tests.oracles.chains import advance, explore, mean_time_to_reach
+from tests.oracles.unit_layout import Failure, Layout
+from tests.oracles.unit_links import Network
+from tests.oracles.unit_moves import Move, arrival_moves, fault_change_moves, repair_moves
+from tests.oracles.unit_recoveries import Jobs
+from tests.oracles.unit_requirements import unmet
+from tests.oracles.unit_status import Status
+
+_ENTRY, _ENDLESS = "entry", "endless"
 
 
-def failure_probabilities(spec, limit=700):
-    """Return the probability of each (group name, "exhausted" or "uncovered"), or None if the chain is too large."""
-    chain = _Chain(spec)
-    explored = explore(chain.start(), chain.moves, limit)
+def failure_probabilities(spec, limit=3000, level=None):
+    """Return the probability of each cause of failure, over all phases. With `level`, losing it is one more cause.
+
+    The causes are (group, "exhausted"), (group, "uncovered"), (group, "restart"), (pool, "removal"),
+    (component, "repair"), (requirement, "unmet") and, under the default requirement, ("links", "isolated").
+    """
+    layout = Layout(spec)
+    phases = spec.get("phases") or [{}]
+    rest = spec["mission_time"] - sum(phase.get("duration", 0) for phase in phases)
+    carried = [(layout.start(), 1)]
+    for phase in phases:
+        explored = _Chain(spec, layout, phase, level).explore(carried, limit)
+        if explored is None:
+            return None
+        nodes, edges = explored
+        start = np.zeros(len(nodes))
+        for source, destination, probability in edges:
+            if source == 0:
+                start[destination] += probability
+        end = advance(start, [edge for edge in edges if edge[0] != 0], phase.get("duration", rest))
+        carried = [
+            (node if isinstance(node, Failure) else node.state, float(probability))
+            for node, probability in zip(nodes[1:], end[1:], strict=True)
+        ]
+    return {tuple(state): probability for state, probability in carried if isinstance(state, Failure)}
+
+
+def mean_time_to_failure(spec, limit=3000):
+    """In hours, for a spec with no phases. The long-run unavailability is 1 / (1 + restore * this)."""
+    assert not spec.get("phases")
+    layout = Layout(spec)
+    explored = _Chain(spec, layout, {}, None).explore([(layout.start(), 1)], limit)
     if explored is None:
         return None
-    states, edges = explored
-    probabilities = distribution(len(states), edges, spec["mission_time"])
-    return {state[1:]: p for state, p in zip(states, probabilities, strict=True) if state[0] == "failed"}
+    nodes, edges = explored
+    # Nothing is pending at the start, so the entry leads to just one node, and can be dropped.
+    if isinstance(nodes[1], Failure):
+        return 0
+    edges = [(source - 1, destination - 1, rate) for source, destination, rate in edges if source != 0]
+    failures = {number for number, node in enumerate(nodes[1:]) if isinstance(node, Failure)}
+    return mean_time_to_reach(len(nodes) - 1, edges, failures)
 
 
-def _without(units, index):
-    return units[:index] + units[index + 1 :]
+class _CannotExpandError(Exception):
+    pass
+
+
+class _Node(NamedTuple):
+    state: tuple
+    erlang: int | None = None  # which of the state's _Erlangs is running
+    stage: int | str = 0
+
+
+class _Erlang(NamedTuple):
+    chance: float  # that this is the one to run
+    stages: int
+    stage_rate: float
+    goes_on: float  # the probability that the first stage does not lead to the endless one
+    outcomes: list
+
+
+def _erlangs(jobs, fast_rate):
+    """Any one of `jobs` runs. Those with the same law need not be told apart until they end."""
+    by_law = defaultdict(list)
+    for job in jobs:
+        by_law[job.law["mean"], job.law["sd"], job.win_probability].append(job)
+    for (mean, sd, win_probability), alike in by_law.items():
+        stages = round((mean / sd) ** 2)
+        stage_rate, goes_on = stages / mean, 1
+        if win_probability is not None and fast_rate > 0:
+            # The stages that win then take an Erlang time with the stated mean and deviation.
+            stage_rate -= fast_rate
+            if stage_rate <= 0 or (goes_on := win_probability / (1 - fast_rate * mean / stages) ** stages) > 1:
+                raise _CannotExpandError
+        outcomes = [(after, share / len(alike)) for job in alike for after, share in job.outcomes if share > 0]
+        yield _Erlang(len(alike) / len(jobs), stages, stage_rate, goes_on, outcomes)
 
 
 class _Chain:
-    """A state is (copies, pools, stage). Each copy and pool is a string with a letter for each unit."""
+    """The chain of one phase. Its nodes are _Nodes and Failures."""
 
-    def __init__(self, spec):
-        self.components = {row["name"]: row for row in spec["components"]}
-        self.pools = spec.get("pools", [])
-        self.pool_number = {row["name"]: number for number, row in enumerate(self.pools)}
-        self.group_of = [group for group in spec["groups"] for _ in range(group.get("copies", 1))]
+    def __init__(self, spec, layout, phase, level):
+        self.layout, self.network = layout, Network(layout)
+        self.phase, self.mission_time = phase, spec["mission_time"]
+        self.requirements = [phase.get("requirement", spec.get("requirement")), *([level] if level else [])]
+        self.entries, self.events = {}, {}
 
-    def start(self):
-        return tuple("W" * g["size"] for g in self.group_of), tuple("W" * p["count"] for p in self.pools), 0
+    def explore(self, carried, limit):
+        """Node 0 is the entry. Its edges hold probabilities, those of starting in each node, in place of rates."""
 
-    def changed(self, state, copies=(), pools=()):
-        copies = tuple(dict(copies).get(i, units) for i, units in enumerate(state[0]))
-        pools = tuple(dict(pools).get(i, units) for i, units in enumerate(state[1]))
-        for group, units in zip(self.group_of, copies, strict=True):
-            if units is not None:
-                faulty = sum(unit in FAULTY for unit in units)
-                good, need = len(units) - faulty, group.get("need", "majority")
-                if faulty >= good if need == "majority" else good < need:
-                    return "failed", group["name"], "exhausted"
-        copies = tuple(None if units is None else "".join(sorted(units)) for units in copies)
-        return copies, tuple("".join(sorted(units)) for units in pools), 0
+        def moves(node):
+            weighted = self.entering(carried) if node == _ENTRY else self.moves(node)
+            return [(after, weight) for after, weight in weighted if weight > 0]
 
-    def unit_moves(self, row, unit):
-        component = self.components[row["component"]]
-        columns = {
-            "W": [("P", "permanent"), ("T", "transient"), ("A", "intermittent")],
-            "T": [("W", "disappear")],
-            "A": [("B", "benign")],
-            "B": [("A", "reactivate")],
-        }
-        return [(after, component[column]) for after, column in columns.get(unit, []) if component.get(column)]
+        try:
+            return explore(_ENTRY, moves, limit and limit + 1)
+        except _CannotExpandError:
+            return None
 
-    def moves(self, state):
-        if state[0] == "failed":
-            return []
-        return [move for move in (*self.fault_moves(state), *self.recovery_moves(state)) if move[1] > 0]
+    def entering(self, weighted_states):
+        for state, weight in weighted_states:
+            if state not in self.entries:
+                self.entries[state] = self.first_nodes(state)
+            yield from ((node, weight * chance) for node, chance in self.entries[state])
 
-    def fault_moves(self, state):
-        for number, (group, units) in enumerate(zip(self.group_of, state[0], strict=True)):
-            for index, unit in enumerate(units or ""):
-                for after, rate in self.unit_moves(group, unit):
-                    yield self.changed(state, copies={number: _without(units, index) + after}), rate
-        for number, (pool, units) in enumerate(zip(self.pools, state[1], strict=True)):
-            for index, unit in enumerate(units):
-                for after, rate in self.unit_moves(pool, unit):
-                    noticed = 0
-                    if unit == "W":
-                        rate *= {"hot": 1, "warm": pool.get("factor"), "cold": 0}[pool["kind"]]
-                        noticed = pool.get("detectable", 0)
-                    yield self.changed(state, pools={number: _without(units, index)}), rate * noticed
-                    yield (self.changed(state, pools={number: _without(units, index) + after}), rate * (1 - noticed))
+    def first_nodes(self, state):
+        if isinstance(state, Failure):
+            return [(state, 1)]
+        jobs = Jobs(Status(self.layout, state))
+        for requirement in self.requirements:
+            if failure := unmet(self.network, jobs, requirement):
+                return [(failure, 1)]
+        exponential, general = jobs.running()
+        moves = [
+            *arrival_moves(self.layout, state, self.phase),
+            *fault_change_moves(jobs, self.mission_time),
+            *repair_moves(jobs, self.phase, self.mission_time),
+            *(Move(after, job.law * share, is_fast=True) for job in exponential for after, share in job.outcomes),
+        ]
+        erlangs = list(_erlangs(general, sum(move.rate for move in moves if move.is_fast)))
+        self.events[state] = [(move.after, move.rate) for move in moves if move.rate > 0], erlangs
+        return [(_Node(state, number), erlang.chance) for number, erlang in enumerate(erlangs)] or [(_Node(state), 1)]
 
-    def recovery_moves(self, state):
-        general = []
-        for number, group in enumerate(self.group_of):
-            law, outcomes = self.recovery(state, number, group)
-            if isinstance(law, dict):
-                general.append((group, law, outcomes))
-            else:
-                yield from ((after, law * share) for after, share in outcomes)
-        if general:
-            running = [entry for entry in general if entry[0] is general[0][0]]
-            law = running[0][1]
-            stages = round((law["mean"] / law["sd"]) ** 2)
-            if state[2] < stages - 1:
-                yield (*state[:2], state[2] + 1), stages / law["mean"]
-                return
-            for _, _, outcomes in running:
-                yield from ((after, stages / law["mean"] * share / len(running)) for after, share in outcomes)
-
-    def recovery(self, state, number, group):
-        units = state[0][number] or ""
-        faulty = [index for index, unit in enumerate(units) if unit in FAULTY]
-        listed = [self.pool_number[name] for name in group.get("spares", [])]
-        supplier = next((pool for pool in listed if state[1][pool]), None)
-        degrade = group.get("degrade", "none")
-        left = sum(g is group and copy is not None for g, copy in zip(self.group_of, state[0], strict=True))
-        is_stuck = degrade == "none" or (degrade == "retire" and left <= group.get("copies_needed", 1))
-        if not faulty or (supplier is None and is_stuck):
-            return 0, []
-        coverage = group.get("coverage", 1)
-        outcomes = [(("failed", group["name"], "uncovered"), 1 - coverage)]
-        for index in faulty:
-            rest = _without(units, index)
-            if supplier is not None:
-                spares = state[1][supplier]
-                ends = [({number: rest + spare}, {supplier: _without(spares, i)}) for i, spare in enumerate(spares)]
-            elif degrade == "retire":
-                ends = [({number: None}, dict.fromkeys(listed[:1], rest))]
-            elif degrade == "to-simplex" and len(units) == 3:
-                ends = [({number: kept}, {}) for kept in rest]
-            else:
-                ends = [({number: rest}, {})]
-            outcomes += [(self.changed(state, *end), coverage / len(faulty) / len(ends)) for end in ends]
-        return (group if supplier is None else self.pools[supplier])["recovery"], outcomes
+    def moves(self, node):
+        if isinstance(node, Failure):
+            return
+        exponential, erlangs = self.events[node.state]
+        yield from self.entering(exponential)
+        if node.erlang is None or node.stage == _ENDLESS:
+            return
+        erlang = erlangs[node.erlang]
+        rate = erlang.stage_rate
+        if node.stage == 0:
+            yield node._replace(stage=_ENDLESS), rate * (1 - erlang.goes_on)
+            rate *= erlang.goes_on
+        if node.stage < erlang.stages - 1:
+            yield node._replace(stage=node.stage + 1), rate
+        else:
+            yield from self.entering((after, rate * share) for after, share in erlang.outcomes)

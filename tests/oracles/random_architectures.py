@@ -1,0 +1,183 @@
+"""Random small systems that use the tables and columns of docs/more-tables.md."""
+
+import copy
+import math
+
+from tests.oracles import random_tables, random_wiring
+from tests.oracles.unit_chain import failure_probabilities
+from tests.oracles.unit_layout import Layout
+from tests.oracles.unit_links import Network, largest_clique
+from tests.oracles.unit_recoveries import Jobs
+from tests.oracles.unit_requirements import unmet
+from tests.oracles.unit_status import Status
+
+# In the order in which they are added, since later ones look at the rows of earlier ones.
+_ADDERS = {
+    "links by unit": random_wiring.add_unit_links,
+    "links by group": random_wiring.add_group_links,
+    "own connections with spares": random_wiring.add_own_connections,
+    "unit dependencies on positions": random_wiring.add_position_dependencies,
+    "group dependencies": random_wiring.add_group_dependencies,
+    "requirements": random_wiring.add_system_requirement,
+    "levels": random_wiring.add_levels,
+    "repair": random_tables.add_repair,
+    "removal": random_tables.add_removal,
+    "watchdog": random_tables.add_watchdog,
+    "priorities": random_tables.add_priorities,
+    "win probability": random_tables.add_win_probability,
+    "beta": random_tables.add_beta,
+    "phases": random_wiring.add_phases,
+}
+FEATURES = tuple(_ADDERS)
+MOST_STATES = 1500
+_MOST_COMPARISONS = 40
+
+_COLUMNS = {
+    "repair": ["repair"],
+    "removal": ["removal", "removal_coverage"],
+    "watchdog": ["watchdog"],
+    "priorities": ["priority", "removal_priority"],
+    "win probability": ["win_probability"],
+    "beta": ["beta"],
+}
+_FOR_ONE_GROUP = {"repair", "removal", "win probability", "beta", "phases"}
+# These seldom change anything while every group must hold, so they bring a requirement with them.
+_IDLE_BY_DEFAULT = {"group dependencies", "links by group", "levels"}
+
+
+def random_architecture(random, features, general=False):
+    """Return a valid spec with all of `features`, which the unit chain solves within MOST_STATES.
+
+    A lone feature always changes the result. Of several, the spec is the one in a few tries where the most do.
+    With `general`, most recoveries are general. Those with a win probability always are.
+    """
+    features = set(features)
+    assert features <= set(FEATURES)
+    drawn = features | ({"requirements"} if features & _IDLE_BY_DEFAULT else set())
+    best, most = None, 0
+    for tries, (spec, total) in enumerate(_candidates(random, drawn, general), 1):
+        count = sum(_matters(spec, feature, total) for feature in features)
+        if count == len(features):
+            return spec
+        if count > most:
+            best, most = spec, count
+        if best and tries * len(features) >= _MOST_COMPARISONS:
+            break
+    return best
+
+
+def _candidates(random, features, general):
+    """Yield valid specs without end, each with its probability of failure."""
+    # Tiny systems pass the other checks most easily, and would crowd out those where features interact.
+    smallest, largest = 10 ** random.uniform(1.5, 3), MOST_STATES * (3 + len(features))
+    while True:
+        spec = _draw(random, features, general, room=random.random())
+        if spec is None or not smallest < _rough_size(spec) < largest:
+            continue
+        suits_recoveries = _is_one_part(spec) if _has_general_recovery(spec) else not general
+        if not (suits_recoveries and _starts_well(spec)):
+            continue
+        total = _total(spec)
+        # A system that is sure to fail gives the same result however it is misread.
+        if total and 1e-4 < total < 0.97:
+            yield spec, total
+
+
+def _draw(random, features, general, room):
+    draft = random_tables.Draft(random, features, general, room)
+    fewest = 1 if features <= _FOR_ONE_GROUP else 2
+    # It takes three groups for a message to be passed on.
+    has_links = features & {"links by group", "links by unit"}
+    draft.add_families(fewest + draft.chance(0.8 if has_links else 0.2 + 0.4 * room))
+    random_wiring.choose_own_connections(draft)
+    if not all(add(draft) for feature, add in _ADDERS.items() if feature in features):
+        return None
+    # Table order settles queues and repairs, and should not always be the order of supply.
+    for rows in (draft.groups, draft.pools, draft.spec.get("requirements", [])):
+        random.shuffle(rows)
+    return draft.spec
+
+
+def _rough_size(spec):
+    """A guess at the number of states, which saves building most of the chains that are too large."""
+    layout = Layout(spec)
+    size = 2 if _has_general_recovery(spec) else 1
+    for name, row in (layout.groups | layout.pools).items():
+        component = layout.component(name)
+        conditions = 1 + ("permanent" in component) + ("transient" in component) + 2 * ("intermittent" in component)
+        # A place may also be empty.
+        conditions += name in layout.pools or row.get("degrade") in ("by-one", "to-simplex")
+        units, copies = row.get("size", row.get("count")), row.get("copies", 1)
+        if name in layout.with_positions | layout.with_own_connections:
+            size *= conditions ** (units * copies)
+        else:
+            size *= math.comb(math.comb(conditions + units - 1, units) + copies - 1, copies)
+        if name in layout.with_own_connections and name in layout.pools:
+            size *= 1 + units * (2 if component.get("repair") else 1)
+    return size
+
+
+def _starts_well(spec):
+    layout = Layout(spec)
+    network, jobs = Network(layout), Jobs(Status(layout, layout.start()))
+    good = network.good_nodes(jobs)
+    reach = network.reach({node for nodes in good.values() for node in nodes})
+    talking = [nodes for holder, nodes in good.items() if layout.rows[holder].get("talks")]
+    all_talk = all(largest_clique(nodes, reach) == len(nodes) for nodes in talking)
+    return all_talk and not any(unmet(network, jobs, name) for name in (None, *layout.requirements))
+
+
+def _has_general_recovery(spec):
+    return any(isinstance(value, dict) for row in (*spec["groups"], *spec["pools"]) for value in row.values())
+
+
+def _is_one_part(spec):
+    """General recoveries queue and race across the whole system in the oracle, but only within a part by the docs."""
+    ties = [{group["name"], *group.get("spares", []), group.get("watchdog", group["name"])} for group in spec["groups"]]
+    ties += [{*row["supplier"], *row["feeds"]} for row in spec.get("dependencies", [])]
+    ties += [{*row["source"], *row["destination"]} for row in spec.get("links", [])]
+    ties += [
+        {row["name"], *row.get("of", []), *row.get("copies_of", [])}
+        for row in spec.get("requirements", [])
+        if row["need"] != "all" and row["name"] == spec.get("requirement")
+    ]
+    # Priorities are drawn so that some differ.
+    ties += [{row["name"] for row in (*spec["groups"], *spec["pools"]) if row.keys() & _COLUMNS["priorities"]}]
+    joined = ties[0]
+    for _ in ties:
+        joined = joined.union(*(tie for tie in ties if tie & joined))
+    return all(group["name"] in joined for group in spec["groups"])
+
+
+def _total(spec, level=None, limit=MOST_STATES):
+    causes = failure_probabilities(spec, limit, level)
+    return None if causes is None else sum(causes.values())
+
+
+def _matters(spec, feature, total):
+    if feature == "levels":
+        others = [_total(spec, row["name"]) for row in spec["requirements"] if row.get("level")]
+    else:
+        others = [_total(_without(spec, feature), limit=2 * MOST_STATES)]
+    return any(other is not None and abs(other - total) > 1e-6 * total for other in others)
+
+
+def _without(spec, feature):
+    spec = copy.deepcopy(spec)
+    if feature in _COLUMNS:
+        for row in (*spec["components"], *spec["pools"], *spec["groups"]):
+            for column in _COLUMNS[feature]:
+                row.pop(column, None)
+    elif feature in random_wiring.ROW_NAMES:
+        pools = {pool["name"] for pool in spec["pools"]}
+        for table in ("dependencies", "links"):
+            spec[table] = [row for row in spec.get(table, []) if not _belongs(row, feature, pools)]
+    else:
+        del spec[{"requirements": "requirement", "phases": "phases"}[feature]]
+    return spec
+
+
+def _belongs(row, feature, pools):
+    if feature == "own connections with spares" and pools & {*row.get("source", []), *row.get("destination", [])}:
+        return True
+    return row["name"].startswith(random_wiring.ROW_NAMES[feature])

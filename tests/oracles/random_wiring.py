@@ -1,0 +1,188 @@
+"""Draws the further tables for a Draft. Each `add_` function returns something false if the draft has no place for it.
+
+The rows of each feature have names that start with its entry in ROW_NAMES.
+"""
+
+from itertools import pairwise
+
+ROW_NAMES = {
+    "unit dependencies on positions": "socket",
+    "own connections with spares": "cable",
+    "group dependencies": "cooling",
+    "links by group": "bus",
+    "links by unit": "strap",
+}
+
+
+def _names(rows):
+    return [row["name"] for row in rows]
+
+
+def _add_row(draft, table, stem, row):
+    rows = draft.spec.setdefault(table, [])
+    rows.append({"name": f"{stem}{len(rows)}", **row})
+    return rows[-1]["name"]
+
+
+def choose_own_connections(draft):
+    """Settled first, because every list by unit has to agree with it."""
+    stocked = [family for family in draft.families if any(pool["count"] for pool in family[1])]
+    draft.own_families = draft.some(stocked) if "own connections with spares" in draft.features else []
+
+
+def _list_by_unit(draft, family):
+    groups, pools = family
+    if family not in draft.own_families:
+        return _names(draft.some(groups))
+    runs = {group["name"]: [group["name"]] for group in draft.random.sample(groups, len(groups))}
+    for name in draft.random.sample(_names(pools), len(pools)):
+        runs[draft.random.choice([group["name"] for group in groups if name in group["spares"]])].append(name)
+    return [name for run in runs.values() for name in run]
+
+
+def _can_stand_as_one_group(draft, family):
+    return family not in draft.own_families or len(family[0]) == 1
+
+
+def _add_unit_dependencies(draft, feature, is_wanted):
+    """`is_wanted` takes a supplying family and a fed one."""
+    added = []
+    for number, source in enumerate(draft.families):
+        fed = draft.some([family for family in draft.families[number + 1 :] if is_wanted(source, family)])
+        if fed and _can_stand_as_one_group(draft, source) and (not added or draft.chance(0.7)):
+            supplier = _list_by_unit(draft, source)
+            row = {"supplier": supplier if source in draft.own_families else supplier[:1]}
+            row |= {"feeds": [name for family in fed for name in _list_by_unit(draft, family)], "by": "unit"}
+            added.append(_add_row(draft, "dependencies", ROW_NAMES[feature], row))
+    return added
+
+
+def add_position_dependencies(draft):
+    return _add_unit_dependencies(draft, "unit dependencies on positions", lambda _, fed: fed not in draft.own_families)
+
+
+def add_own_connections(draft):
+    linked = {name for row in draft.spec.get("links", []) for name in (*row["source"], *row["destination"])}
+    if linked & set(_names(draft.pools)) and draft.chance(0.5):
+        return True
+    own = draft.own_families
+    return _add_unit_dependencies(draft, "own connections with spares", lambda source, fed: source in own or fed in own)
+
+
+def add_group_dependencies(draft):
+    for number in sorted(draft.some(range(len(draft.families) - 1))):
+        later = [row for groups, pools in draft.families[number + 1 :] for row in (*groups, *pools)]
+        # The loss of a pool is only seen while its groups still have their supply.
+        if draft.chance(0.4):
+            later = [row for row in later if row in draft.pools] or later
+        supplier = draft.random.choice(draft.families[number][0])
+        row = {"supplier": [supplier["name"]], "feeds": _names(draft.some(later)), "by": "group"}
+        _add_row(draft, "dependencies", ROW_NAMES["group dependencies"], row)
+    return True
+
+
+def _add_links(draft, by, ends):
+    """Each of `ends` is the names that one side of a row lists together."""
+    if len(ends) < 2:
+        return False
+    for sources, destinations, hub in _ring(draft, ends) if draft.chance(0.4) else _stars(draft, ends):
+        row = {"source": list(sources), "destination": list(destinations), "by": by}
+        row |= {"direction": "one-way"} if draft.chance(0.4) else {}
+        _add_row(draft, "links", ROW_NAMES[f"links by {by}"], row)
+        for group in draft.groups:
+            if group["name"] in hub and draft.chance(0.6):
+                group["relays"] = True
+            elif group["name"] in (*sources, *destinations) and group["size"] > 1 and draft.chance(0.35):
+                group["talks"] = True
+    return True
+
+
+def _stars(draft, ends):
+    for _ in range(draft.random.choice([1, 1, 2, 3])):
+        hub, *others = draft.random.sample(ends, len(ends))
+        spokes = [name for end in draft.some(others) for name in end]
+        yield (spokes, hub, hub) if draft.chance(0.5) else (hub, spokes, hub)
+
+
+def _ring(draft, ends):
+    """Open or closed. Direction matters in these, and isolation spreads along them."""
+    ends = draft.random.sample(ends, len(ends))
+    ends += ends[:1] if draft.chance(0.4) else []
+    return [(source, destination, destination) for source, destination in pairwise(ends)]
+
+
+def add_group_links(draft):
+    if draft.chance(0.1):
+        name = draft.random.choice(draft.groups)["name"]
+        _add_row(draft, "links", ROW_NAMES["links by group"], {"source": [name], "destination": [name], "by": "group"})
+    return _add_links(draft, "group", [[name] for name in _names(draft.groups)])
+
+
+def add_unit_links(draft):
+    ends = [_list_by_unit(draft, family) for family in draft.own_families if _can_stand_as_one_group(draft, family)]
+    ends += [[name] for family in draft.families if family not in draft.own_families for name in _names(family[0])]
+    return _add_links(draft, "unit", ends)
+
+
+def _add_requirement(draft, groups=None):
+    if groups is None:
+        # Suppliers and relays mostly stay out, since what they do is only seen when the system outlives them.
+        suppliers = {row["supplier"][0] for row in draft.spec.get("dependencies", [])}
+        groups = [
+            group
+            for group in draft.groups
+            if draft.chance(0.3 if group["name"] in suppliers or group.get("relays") else 0.9)
+        ] or draft.groups[-1:]
+    groups = draft.random.sample(groups, len(groups))
+    of, copies_of = [], []
+    if len(groups) > 1 and draft.chance(0.35):
+        split = draft.random.randint(1, len(groups) - 1)
+        # The two may share a group, so that requirements are not always trees.
+        of.append(_add_requirement(draft, groups[split - draft.chance(0.3) :]))
+        groups = groups[:split]
+    for group in groups:
+        (copies_of if draft.chance(0.6 if group["copies"] > 1 else 0.1) else of).append(group["name"])
+    count = len(of) + sum(group["copies"] for group in groups if group["name"] in copies_of)
+    row = {"need": draft.random.choice(["all", "all", "any", draft.random.randint(1, count), max(1, count - 1)])}
+    row |= {column: names for column, names in (("of", of), ("copies_of", copies_of)) if names}
+    return _add_row(draft, "requirements", "goal", row)
+
+
+def add_system_requirement(draft):
+    draft.spec["requirement"] = _add_requirement(draft)
+    return True
+
+
+def add_levels(draft):
+    for _ in range(draft.random.choice([1, 1, 2])):
+        _add_requirement(draft, draft.some(draft.groups))
+        # A level is only seen if it asks for more than the system does.
+        if draft.chance(0.5):
+            draft.spec["requirements"][-1]["need"] = "all"
+        draft.spec["requirements"][-1]["level"] = True
+    return True
+
+
+def add_phases(draft):
+    random, tenth = draft.random, draft.spec["mission_time"] // 10
+    ends = [*sorted(random.sample(range(1, 10), random.choice([1, 1, 2]))), 10]
+    targets = [
+        row["name"] + suffix
+        for row in draft.components
+        for suffix in ("", ".permanent", ".transient", ".intermittent")
+        if not suffix or suffix[1:] in row
+    ]
+    for start, end in pairwise([0, *ends]):
+        row = {"duration": (end - start) * tenth}
+        if draft.chance(0.5):
+            row["requirement"] = _add_requirement(draft)
+        if draft.chance(0.6):
+            row["factor"] = random.choice([0, 0.3, 0.5, 2, 3])
+        if draft.chance(0.5):
+            row["factors"] = {target: random.choice([0, 0.5, 2, 4]) for target in draft.some(targets)[:2]}
+        if "repair" in draft.features and draft.chance(0.6):
+            row["repair_factor"] = random.choice([0, 0, 0.5, 3])
+        _add_row(draft, "phases", "phase", row)
+    if draft.chance(0.6):
+        del random.choice(draft.spec["phases"])["duration"]
+    return True

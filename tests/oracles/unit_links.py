@@ -1,0 +1,119 @@
+"""Which units reach each other, and so which copies serve. A *node* is a (group name, connection) pair."""
+
+from collections import defaultdict
+from itertools import combinations, permutations, product
+
+from tests.oracles.unit_layout import occupied
+from tests.oracles.unit_status import meets_need
+
+
+class Network:
+    def __init__(self, layout):
+        self.layout = layout
+        named = {name for row in layout.links for name in (*row["source"], *row["destination"])}
+        self.linked = [name for name in layout.groups if name in named]
+        self._nodes_of = {name: self._all_nodes(name) for name in self.linked}
+        self._next = defaultdict(set)
+        for row in layout.links:
+            for source, destination in self._joined(row):
+                self._next[source].add(destination)
+                if row.get("direction", "two-way") == "two-way":
+                    self._next[destination].add(source)
+        # A unit must keep the groups that it would reach, or be reached by, if every unit were good and in service.
+        self._must_reach, self._must_hear = defaultdict(set), defaultdict(set)
+        for source, reached in self.reach({node for nodes in self._nodes_of.values() for node in nodes}).items():
+            for destination in reached:
+                if source[0] != destination[0]:
+                    self._must_reach[source].add(destination[0])
+                    self._must_hear[destination].add(source[0])
+
+    def _links_go_with_units(self, name):
+        """Otherwise they go with positions, or they treat all units alike, so that positions will do."""
+        return name in self.layout.with_own_connections and any(
+            row["by"] == "unit" and name in (*row["source"], *row["destination"]) for row in self.layout.links
+        )
+
+    def _all_nodes(self, name):
+        origins = self.layout.family[name] if self._links_go_with_units(name) else [name]
+        return [(name, connection) for origin in origins for connection in self.layout.connections(origin)]
+
+    def _joined(self, row):
+        if row["by"] == "group":
+            for source, destination in product(row["source"], row["destination"]):
+                yield from product(self._nodes_of[source], self._nodes_of[destination])
+            return
+        for sources, destinations in product(self._numbered(row["source"]), self._numbered(row["destination"])):
+            for number in range(max(len(sources), len(destinations))):
+                yield sources[number % len(sources)], destinations[number % len(destinations)]
+
+    def _numbered(self, names):
+        groups = [name for name in names if name in self.layout.groups]
+        runs = self.layout.numbered(names)
+        return [[(name, connection) for connection in run] for name, run in zip(groups, runs, strict=True)]
+
+    def good_nodes(self, jobs):
+        """The nodes that take part, for each linked copy in service."""
+        nodes = {}
+        for name in self.linked:
+            go_with_units = self._links_go_with_units(name)
+            for copy in jobs.status.in_service(name):
+                units = jobs.state[copy]
+                nodes[copy] = [
+                    (name, units[index].own_connection if go_with_units else self.layout.position(copy, index))
+                    for index in (occupied(units) if copy in jobs.restarts else jobs.status.good(copy))
+                ]
+        return nodes
+
+    def reach(self, nodes):
+        """For each of `nodes`, those that it reaches if no others take part."""
+        reach = {}
+        for source in nodes:
+            reached, senders = set(), [source]
+            while senders:
+                new = (self._next[senders.pop()] & nodes) - reached
+                reached |= new
+                senders += [node for node in new if self.layout.groups[node[0]].get("relays")]
+            reach[source] = reached
+        return reach
+
+    def serving(self, jobs):
+        """For each choice of required groups, from all down to none, yield the copies that serve."""
+        good = self.good_nodes(jobs)
+        reach = self.reach({node for nodes in good.values() for node in nodes})
+        for count in range(len(self.linked), -1, -1):
+            for required in map(set, combinations(self.linked, count)):
+                connected = self._not_isolated(reach, required)
+                yield {
+                    copy
+                    for copy, nodes in good.items()
+                    if self.layout.rows[copy]["name"] in required
+                    and self._serves(jobs.state, copy, [node for node in nodes if node in connected], reach)
+                }
+
+    def _not_isolated(self, reach, required):
+        left = {node for node in reach if node[0] in required}
+        while True:
+            isolated = {
+                node
+                for node in left
+                if (self._must_reach[node] & required) - {other[0] for other in left if other in reach[node]}
+                or (self._must_hear[node] & required) - {other[0] for other in left if node in reach[other]}
+            }
+            if not isolated:
+                return left
+            left -= isolated
+
+    def _serves(self, state, copy, nodes, reach):
+        group = self.layout.rows[copy]
+        good = largest_clique(nodes, reach) if group.get("talks") else len(nodes)
+        return meets_need(group, good, len(occupied(state[copy])))
+
+
+def largest_clique(nodes, reach):
+    """The size of the largest set of `nodes` in which each reaches each other."""
+    return max(
+        count
+        for count in range(len(nodes) + 1)
+        for chosen in combinations(nodes, count)
+        if all(second in reach[first] for first, second in permutations(chosen, 2))
+    )

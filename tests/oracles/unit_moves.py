@@ -1,0 +1,158 @@
+"""The exponential events of one state other than recoveries: faults that come and go, and repairs."""
+
+from itertools import combinations
+from typing import NamedTuple
+
+from tests.oracles.unit_layout import (
+    ACTIVE,
+    BENIGN,
+    EMPTY,
+    NOTICED,
+    PERMANENT,
+    TRANSIENT,
+    WORKING,
+    Failure,
+    replaced,
+    without,
+)
+from tests.oracles.unit_recoveries import equally_likely
+
+ARRIVALS = {"permanent": PERMANENT, "transient": TRANSIENT, "intermittent": ACTIVE}
+CHANGES = {TRANSIENT: ("disappear", WORKING), ACTIVE: ("benign", BENIGN), BENIGN: ("reactivate", ACTIVE)}
+FAST_EVENTS_PER_MISSION = 100
+
+
+class Move(NamedTuple):
+    after: tuple  # a state or a Failure
+    rate: float
+    is_fast: bool = False
+
+
+def arrival_moves(layout, state, phase):
+    factors = phase.get("factors", {})
+    for holder, row in enumerate(layout.rows):
+        component = layout.components[row["component"]]
+        arrivals = _arrivals_in_copy if holder in layout.all_copies else _arrivals_in_pool
+        for kind, condition in ARRIVALS.items():
+            rate = component.get(kind, 0) * phase.get("factor", 1)
+            rate *= factors.get(component["name"], 1) * factors.get(f"{component['name']}.{kind}", 1)
+            if rate:
+                yield from arrivals(layout, state, holder, condition, rate)
+
+
+def _arrivals_in_copy(layout, state, copy, condition, rate):
+    units, beta = state[copy], layout.rows[copy].get("beta", 0)
+    for index, unit in enumerate(units):
+        if unit.condition == WORKING:
+            yield Move(layout.changed(state, {copy: replaced(units, index, unit.turned(condition))}), (1 - beta) * rate)
+    all_hit = tuple(unit.turned(condition) if unit.condition == WORKING else unit for unit in units)
+    if beta and all_hit != units:
+        yield Move(layout.changed(state, {copy: all_hit}), beta * rate)
+
+
+def _arrivals_in_pool(layout, state, holder, condition, rate):
+    pool, spares = layout.rows[holder], state[holder]
+    rate *= {"hot": 1, "warm": pool.get("factor"), "cold": 0}[pool["kind"]]
+    detectable = pool.get("detectable", 0)
+    for index, spare in enumerate(spares):
+        if spare.condition != WORKING:
+            continue
+        hidden = {holder: replaced(spares, index, spare.turned(condition))}
+        yield Move(layout.changed(state, hidden), rate * (1 - detectable))
+        if "removal" in pool:
+            noticed = {holder: replaced(spares, index, spare.turned(NOTICED))}
+            yield Move(layout.changed(state, noticed), rate * detectable)
+            continue
+        removed = {holder: without(spares, index)} | layout.discarding(state, pool["name"], [spare])
+        coverage, failure = pool.get("removal_coverage", 1), Failure(pool["name"], "removal")
+        for after, share in equally_likely(layout, state, [removed], coverage, failure):
+            yield Move(after, rate * detectable * share)
+
+
+def fault_change_moves(jobs, mission_time):
+    """Faults that disappear, turn benign and reactivate."""
+    layout, state = jobs.layout, jobs.state
+    for holder, row in enumerate(layout.rows):
+        for index, unit in enumerate(state[holder]):
+            if unit.condition not in CHANGES:
+                continue
+            column, condition = CHANGES[unit.condition]
+            if holder in jobs.restarts and column != "reactivate":
+                continue
+            rate = layout.components[row["component"]][column]
+            after = layout.changed(state, {holder: replaced(state[holder], index, unit.turned(condition))})
+            yield Move(after, rate, column != "reactivate" or rate * mission_time > FAST_EVENTS_PER_MISSION)
+
+
+def repair_moves(jobs, phase, mission_time):
+    repaired = [component for component in jobs.layout.components.values() if component.get("repair")]
+    queues = [(component, waiting) for component in repaired if (waiting := list(_waiting(jobs, component)))]
+    for component, waiting in queues:
+        if any(other.get("repair_priority", 1) < component.get("repair_priority", 1) for other, _ in queues):
+            continue
+        rate = component["repair"] * phase.get("repair_factor", 1) / len(waiting)
+        is_fast = component["repair"] * mission_time > FAST_EVENTS_PER_MISSION
+        coverage, failure = component.get("repair_coverage", 1), Failure(component["name"], "repair")
+        for ends in waiting:
+            for after, share in equally_likely(jobs.layout, jobs.state, ends, coverage, failure):
+                yield Move(after, rate * share, is_fast)
+
+
+def _waiting(jobs, component):
+    """For each unit that waits for repair, the equally likely changes that its repair makes."""
+    layout, state = jobs.layout, jobs.state
+    for copy in layout.all_copies:
+        is_busy = copy in jobs.recoveries or copy in jobs.restarts
+        if layout.rows[copy]["component"] == component["name"] and not is_busy:
+            for index, unit in enumerate(state[copy]):
+                if unit.condition == PERMANENT:
+                    yield [{copy: replaced(state[copy], index, unit.turned(WORKING))}]
+    for family, holder in layout.discard_holder.items():
+        if layout.component(family[0]) is component:
+            for index, unit in enumerate(state[holder]):
+                if jobs.status.is_fed_by_unit(unit.own_connection) and (ends := _returns(jobs.status, family, unit)):
+                    yield [end | {holder: without(state[holder], index)} for end in ends]
+
+
+def _returns(status, family, unit):
+    """The equally likely ways for a repaired unit to come back. There are none if it has nowhere to go."""
+    layout, state = status.layout, status.state
+    groups = [layout.groups[name] for name in family if name in layout.groups]
+    for group in groups:
+        filled = [
+            {copy: replaced(state[copy], index, unit)}
+            for copy in layout.copies[group["name"]]
+            for index, occupant in enumerate(state[copy])
+            if occupant == EMPTY and status.is_position_fed(copy, index)
+        ]
+        if filled:
+            return filled
+    for group in groups:
+        retired = [
+            copy
+            for copy in layout.copies[group["name"]]
+            if not state[copy] and all(status.is_position_fed(copy, index) for index in range(group["size"]))
+        ]
+        if retired:
+            return _reopenings(status, group, retired, unit)
+    for name, holder in layout.pool_holder.items():
+        if name in family and len(state[holder]) < layout.pools[name]["count"]:
+            return [{holder: (*state[holder], unit)}]
+    return []
+
+
+def _reopenings(status, group, retired, unit):
+    pool_name = group["spares"][0]
+    holder = status.layout.pool_holder[pool_name]
+    spares = status.state[holder]
+    usable = [
+        index
+        for index, spare in enumerate(status.spares(pool_name))
+        if spare.condition == WORKING and status.is_fed_by_unit(spare.own_connection)
+    ]
+    reopened = [
+        {copy: (unit, *(spares[index] for index in chosen)), holder: without(spares, *chosen)}
+        for copy in retired
+        for chosen in combinations(usable, group["size"] - 1)
+    ]
+    return reopened or [{holder: (*spares, unit)}]

@@ -1,0 +1,30 @@
+"""Whether one state meets a requirement."""
+
+from tests.oracles.unit_layout import Failure
+
+
+def unmet(network, jobs, name):
+    """Return the Failure if requirement `name` is not met, or else None. With no name, every group must hold."""
+    layout, status = jobs.layout, jobs.status
+    working = {copy for copy in layout.all_copies if status.works(copy) or copy in jobs.restarts}
+    if name is None:
+        for group in layout.groups:
+            if not working.issuperset(status.in_service(group)):
+                return Failure(group, "exhausted")
+    unlinked = {copy for copy in working if layout.rows[copy]["name"] not in network.linked}
+    # A group that is linked but not required has no copy that serves, so it does not count.
+    if any(_is_met(status, name, unlinked | serving) for serving in network.serving(jobs)):
+        return None
+    return Failure("links", "isolated") if name is None else Failure(name, "unmet")
+
+
+def _is_met(status, name, counting):
+    """`name` is a group, a requirement or None, and `counting` is the copies that count."""
+    layout = status.layout
+    if name in layout.groups:
+        return counting.issuperset(status.in_service(name))
+    row = {"of": layout.groups} if name is None else layout.requirements[name]
+    members = [_is_met(status, member, counting) for member in row.get("of", [])]
+    members += [copy in counting for group in row.get("copies_of", []) for copy in layout.copies[group]]
+    need = row.get("need", "all")
+    return sum(members) >= {"all": len(members), "any": 1}.get(need, need)
