@@ -1,7 +1,27 @@
 """Bounds on the failure probability of fault-tolerant computers.
 
-The interface is the `total` command. Every module in this package is private.
+The interface is the `total` command and the names below. Every module in this package is private.
 """
 
-__version__ = "0.1.0"
-__all__: list[str] = []
+from typing import TYPE_CHECKING
+
+from total.version import __version__ as __version__
+
+if TYPE_CHECKING:
+    from total.api import Bounds, Result, Sweep, System, build, load
+    from total.diagnostics import InputError, LimitError
+
+__all__ = ["Bounds", "InputError", "LimitError", "Result", "Sweep", "System", "build", "load"]
+
+
+def __getattr__(name: str) -> object:
+    # The commands import this package too, and should not wait for what they do not use.
+    if name not in __all__:
+        raise AttributeError(f"module 'total' has no attribute {name!r}")
+    from total import api, diagnostics
+
+    return getattr(diagnostics if name.endswith("Error") else api, name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

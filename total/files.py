@@ -21,13 +21,16 @@ _MARKS = (
 
 def read_text(path: Path) -> str:
     """Return the file's text with plain line ends, whatever its encoding."""
+    return decoded_text(read_bytes(path))
+
+
+def read_bytes(path: Path) -> bytes:
     try:
-        data = path.read_bytes()
+        return path.read_bytes()
     except FileNotFoundError:
         raise refusal("There is no such file. Check the name and the folder.") from None
     except OSError as error:
         raise refusal(f"Cannot read this file: {error.strerror}.") from None
-    return decoded_text(data)
 
 
 def decoded_text(data: bytes) -> str:
@@ -49,6 +52,10 @@ def _decode(data: bytes) -> str:
 
 
 def write_text(path: Path, pieces: Iterable[str]) -> None:
+    write_bytes(path, (piece.encode() for piece in pieces))
+
+
+def write_bytes(path: Path, pieces: Iterable[bytes]) -> None:
     """Replace the file in one step, so that the old one stays whole if anything goes wrong."""
     try:
         target = path.resolve()
@@ -56,7 +63,7 @@ def write_text(path: Path, pieces: Iterable[str]) -> None:
         if target.exists() and not os.access(target, os.W_OK):
             raise PermissionError(0, "The file is read-only")
         try:
-            with temporary.open("x", encoding="utf-8", newline="\n") as file:
+            with temporary.open("xb") as file:
                 file.writelines(pieces)
                 file.flush()
                 os.fsync(file.fileno())

@@ -4,10 +4,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from total.diagnostics import Problem
+from total.diagnostics import Problem, Severity
 
 METHODS = ("tight", "sure", "exact")
 Verdict = Literal["met", "missed", "undecided"]
+
+
+def verdict_of(lower: float, upper: float, target: float) -> Verdict:
+    return "met" if upper <= target else "missed" if lower > target else "undecided"
 
 
 @dataclass(frozen=True)
@@ -82,9 +86,7 @@ class Point:
     availability: Availability | None = None
 
     def verdict(self, target: float) -> Verdict:
-        if self.upper <= target:
-            return "met"
-        return "missed" if self.lower > target else "undecided"
+        return verdict_of(self.lower, self.upper, target)
 
 
 @dataclass(frozen=True)
@@ -94,6 +96,10 @@ class Run:
     transitions: int
     points: tuple[Point, ...]
     variable: str | None = None
+
+    @property
+    def worst(self) -> Point:
+        return max(self.points, key=lambda point: point.upper)
 
 
 @dataclass(frozen=True)
@@ -145,3 +151,7 @@ class Result:
         """What a reader of the numbers must know: assumptions made, and why bounds are wide."""
         warnings = (warning for run in self.runs for point in run.points for warning in point.warnings)
         return list(dict.fromkeys((*self.assumptions, *warnings)))
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*(str(each) for each in self.problems if each.severity is not Severity.MINOR), *self.notes]

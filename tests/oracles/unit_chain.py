@@ -18,7 +18,7 @@ from tests.oracles.unit_layout import Failure, Layout
 from tests.oracles.unit_links import Network
 from tests.oracles.unit_moves import Move, arrival_moves, fault_change_moves, repair_moves
 from tests.oracles.unit_recoveries import Jobs
-from tests.oracles.unit_requirements import unmet
+from tests.oracles.unit_requirements import met_together, unmet
 from tests.oracles.unit_status import Status
 
 _ENTRY, _ENDLESS = "entry", "endless"
@@ -136,6 +136,8 @@ class _Chain:
         for requirement in self.requirements:
             if failure := unmet(self.network, jobs, requirement):
                 return [(failure, 1)]
+        if len(self.requirements) > 1 and not met_together(self.network, jobs, self.requirements):
+            return [(Failure("links", "isolated"), 1)]
         exponential, general = jobs.running()
         moves = [
             *arrival_moves(self.layout, state, self.phase),

@@ -6,16 +6,26 @@ from tests.oracles.unit_layout import Failure
 def unmet(network, jobs, name):
     """Return the Failure if requirement `name` is not met, or else None. With no name, every group must hold."""
     layout, status = jobs.layout, jobs.status
-    working = {copy for copy in layout.all_copies if status.works(copy) or copy in jobs.restarts}
+    working = _working(jobs)
     if name is None:
         for group in layout.groups:
             if not working.issuperset(status.in_service(group)):
                 return Failure(group, "exhausted")
-    unlinked = {copy for copy in working if layout.rows[copy]["name"] not in network.linked}
-    # A group that is linked but not required has no copy that serves, so it does not count.
-    if any(_is_met(status, name, unlinked | serving) for serving in network.serving(jobs)):
+    if met_together(network, jobs, [name]):
         return None
     return Failure("links", "isolated") if name is None else Failure(name, "unmet")
+
+
+def met_together(network, jobs, names):
+    """Whether one choice of required groups meets them all."""
+    layout = jobs.layout
+    unlinked = {copy for copy in _working(jobs) if layout.rows[copy]["name"] not in network.linked}
+    # A group that is linked but not required has no copy that serves, so it does not count.
+    return any(all(_is_met(jobs.status, name, unlinked | each) for name in names) for each in network.serving(jobs))
+
+
+def _working(jobs):
+    return {copy for copy in jobs.layout.all_copies if jobs.status.works(copy) or copy in jobs.restarts}
 
 
 def _is_met(status, name, counting):

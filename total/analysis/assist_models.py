@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from total.analysis.generation import generated_model
-from total.analysis.runs import QuietHost
+from total.analysis.runs import QuietHost, Trace
 from total.assist.definitions import Constant
 from total.assist.generator import Generated
 from total.assist.mod_file import mod_text
@@ -53,8 +53,12 @@ def refuse_undefined_rates(generated: Generated) -> None:
         first_rate += len(family)
 
 
-def solve_generated(generated: Generated, path: Path, method: str | None, ask: Ask | None, monitor: Monitor) -> Result:
-    host, settings = QuietHost(method, ask, monitor), generated.program.sure_settings
+def solve_generated(
+    generated: Generated, path: Path, method: str | None, ask: Ask | None, monitor: Monitor, trace: Trace | None = None
+) -> Result:
+    if trace:
+        trace.generated = generated
+    host, settings = QuietHost(method, ask, monitor, trace), generated.program.sure_settings
     session = Session(host, settings, monitor)
     session.name_model(path)
     for item in _preamble(generated.program):
@@ -64,7 +68,7 @@ def solve_generated(generated: Generated, path: Path, method: str | None, ask: A
             session.define(item.name, item.formula, TextPlace.at(generated.program.findings.text, item.at))
     if session.model.has_transitions:
         # Quoted transitions join the generated ones, as they would in the model file.
-        host = QuietHost(method, ask, monitor)
+        host = QuietHost(method, ask, monitor, trace)
         session = Session(host, None, monitor)
         session.name_model(path)
         session.read(Reader("".join(mod_text(generated, monitor)), "the model file"))

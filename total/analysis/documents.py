@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar, Self
 
 from total.diagnostics import InputError, Problem, Severity, listing, refusal
-from total.files import read_text, write_text
+from total.files import read_bytes, read_text
 from total.progress import SILENT, Ask, Monitor
 from total.results import Result
 from total.tables.checks import review
@@ -19,8 +19,10 @@ from total.tables.reading import read_spec
 from total.tables.spec import Spec
 
 if TYPE_CHECKING:
+    from total.analysis.runs import Trace
     from total.assist.generator import Generated
 
+WORKBOOK = ".xlsx"
 Rendering = tuple[Iterable[str], tuple[Problem, ...]]
 
 
@@ -48,15 +50,6 @@ class Document(ABC):
     @abstractmethod
     def file_text(self) -> str:
         """What to save."""
-
-    def export(self, path: Path, monitor: Monitor = SILENT) -> tuple[Problem, ...]:
-        if not self.export_suffixes:
-            raise refusal(f"A {self.suffix} file is the end of the chain, and has no export. Solve it instead.")
-        if path.suffix.lower() not in self.export_suffixes:
-            raise refusal(f"Cannot export to {path.name}. End the name in {listing(self.export_suffixes)}.")
-        pieces, warnings = self.render(path.suffix.lower(), monitor)
-        write_text(path, pieces)
-        return warnings
 
 
 @dataclass(frozen=True)
@@ -120,6 +113,18 @@ class TextDocument(Document):
     def file_text(self) -> str:
         return self.text
 
+    @abstractmethod
+    def run(self, method: str | None, monitor: Monitor, trace: "Trace | None" = None) -> Result:
+        """With no method, build the models and solve none."""
+
+    @property
+    def least_method(self) -> str | None:
+        """A model that uses an earlier result can be built only with that result."""
+        return "tight" if "#" in self.text or ".ini" in self.text.lower() else None
+
+    def solve(self, method: str = "tight", monitor: Monitor = SILENT) -> Result:
+        return self.run(method, monitor)
+
 
 class AssistDocument(TextDocument):
     suffix = ".ast"
@@ -144,10 +149,10 @@ class AssistDocument(TextDocument):
                 raise InputError(*problems) from None
             return tuple(problems)
 
-    def solve(self, method: str = "tight", monitor: Monitor = SILENT) -> Result:
+    def run(self, method: str | None, monitor: Monitor, trace: "Trace | None" = None) -> Result:
         from total.analysis.assist_models import solve_generated
 
-        return solve_generated(self._generate(monitor), self.path, method, self.ask, monitor)
+        return solve_generated(self._generate(monitor), self.path, method, self.ask, monitor, trace)
 
     def render(self, suffix: str, monitor: Monitor = SILENT) -> Rendering:
         from total.assist.mod_file import mod_text
@@ -160,28 +165,24 @@ class SureDocument(TextDocument):
     suffix = ".mod"
     export_suffixes = ()
 
-    def _run(self, method: str | None, monitor: Monitor) -> Result:
+    def run(self, method: str | None, monitor: Monitor, trace: "Trace | None" = None) -> Result:
         from total.analysis.runs import QuietHost
         from total.sure.session import Session
 
-        host = QuietHost(method, self.ask, monitor)
+        host = QuietHost(method, self.ask, monitor, trace)
         session = Session(host, self.settings, monitor)
         session.read_file(self.path, text=self.text)
         session.check_settings()
         return host.result(session)
 
     def check(self, monitor: Monitor = SILENT) -> tuple[Problem, ...]:
-        # A model that uses an earlier result can be checked only with that result.
-        return self._run("tight" if "#" in self.text or ".ini" in self.text.lower() else None, monitor).problems
-
-    def solve(self, method: str = "tight", monitor: Monitor = SILENT) -> Result:
-        return self._run(method, monitor)
+        return self.run(self.least_method, monitor).problems
 
     def render(self, suffix: str, monitor: Monitor = SILENT) -> Rendering:
         return [self.text], ()
 
 
-SUFFIXES = (SpecDocument.suffix, AssistDocument.suffix, SureDocument.suffix)
+SUFFIXES = (SpecDocument.suffix, AssistDocument.suffix, SureDocument.suffix, WORKBOOK)
 
 
 def document_of(path: Path, text: str, ask: Ask | None = None) -> Document:
@@ -196,4 +197,8 @@ def document_of(path: Path, text: str, ask: Ask | None = None) -> Document:
 
 
 def open_document(path: Path, ask: Ask | None = None) -> Document:
+    if path.suffix.lower() == WORKBOOK:
+        from total.tables.sheets.workbook import read_workbook
+
+        return SpecDocument(read_workbook(read_bytes(path)))
     return document_of(path, read_text(path) if path.suffix.lower() in SUFFIXES else "", ask)

@@ -18,10 +18,10 @@ from total.translate.parts import Part
 
 _NEGLIGIBLE = 1e-4
 # A whole life goes far deeper than a mission, and a bound from a smaller model is of use too.
-_BUDGET = 1_500_000
-_ACCURACY = 1e-7
+_BUDGET = 400_000
+_ACCURACY = 1e-6
 _MOST_HALVINGS = 6
-_EARLIEST = math.exp(-9)
+_EARLIEST = math.exp(-7)
 
 
 def model_lifetime(instance: Instance, monitor: Monitor) -> Lifetime:

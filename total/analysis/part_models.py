@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from total.analysis.assist_models import constants_of
 from total.analysis.generation import generated_model
-from total.analysis.phased import solve_phases
+from total.analysis.phased import over_all_phases, phases_of
 from total.assist.generator import Generated
 from total.assist.program import Inputs, compile_program
 from total.diagnostics import InputError, LimitError, refusal
@@ -44,7 +44,6 @@ class PartModel:
     rule: PruneRule | Depths | None
     translation: Translation
     generated: Generated
-    constants: dict[str, float]
     instance: Instance
 
     def solve(self, method: str, monitor: Monitor) -> Point:
@@ -52,8 +51,18 @@ class PartModel:
         with in_terms_of_tables():
             if not system.phases:
                 return solve(self.instance, method, monitor)
-            lengths = dict(zip(system.phases, durations(system), strict=True))
-            return solve_phases(self.generated, self.instance, lengths, method, monitor)
+            solved = phases_of(self.generated, self.instance, durations(system), method, monitor)
+            points = {name: point for name, (_, point) in zip(system.phases, solved, strict=False)}
+            return over_all_phases(self.instance.time, points)
+
+    def varied(self, part: Part, monitor: Monitor) -> "PartModel":
+        """The model of a part that differs only in its numbers. Mostly, it need not even be compiled."""
+        translation = translate(part, _prunings(part, self.rule))
+        if _rules_of(translation) != _rules_of(self.translation) or "STATED" in translation.functions:
+            return part_model(part, self.rule, monitor)
+        rates = evaluate_rates(self.instance.model, translation.constants | {NEXT_PHASE: 0})
+        instance = replace(self.instance, rates=rates, time=part.system.settings.mission_time)
+        return replace(self, part=part, translation=translation, instance=instance)
 
     @property
     def assumptions(self) -> list[str]:
@@ -79,14 +88,26 @@ def in_terms_of_tables() -> Iterator[None]:
         raise refusal(f"The rates are too extreme to work with. Check their units. {first.message}") from None
 
 
+def _rules_of(translation: Translation) -> str:
+    return " ".join(_VALUES_AND_COMMENTS.sub("", translation.text).split())
+
+
+def _prunings(part: Part, rule: PruneRule | Depths | None) -> list[Pruning]:
+    return [Pruning(tuple(part.system.groups), rule)] if rule else []
+
+
 def generate_translation(translation: Translation, monitor: Monitor) -> Generated:
     with in_terms_of_tables():
-        rules = " ".join(_VALUES_AND_COMMENTS.sub("", translation.text).split())
-        return generated_model(compile_program(translation.text, Inputs()), rules, monitor, translation.symmetries)
+        return generated_model(
+            compile_program(translation.text, Inputs()), _rules_of(translation), monitor, translation.symmetries
+        )
 
 
-def part_model(part: Part, rule: PruneRule | Depths | None, monitor: Monitor) -> PartModel:
-    translation = translate(part, [Pruning(tuple(part.system.groups), rule)] if rule else [])
+def part_model(
+    part: Part, rule: PruneRule | Depths | None, monitor: Monitor, prunings: Sequence[Pruning] = ()
+) -> PartModel:
+    """It is pruned by one `rule`, or else by `prunings` of the parts within it."""
+    translation = translate(part, prunings or _prunings(part, rule))
     generated = generate_translation(translation, monitor)
     model, deaths = generated.model, len(translation.causes)
     causes = (*map(Cause, translation.causes), *(cause for cause in model.causes[deaths:] if cause.pruned))
@@ -97,4 +118,4 @@ def part_model(part: Part, rule: PruneRule | Depths | None, monitor: Monitor) ->
         instance = Instance.of(model, evaluate_rates(model, constants), constants["TIME"])
     # A table has no TRUNC to raise, so loops are followed for as long as they matter.
     instance = replace(instance, controls=Controls(most_visits=math.inf))
-    return PartModel(part, rule, translation, generated, constants, instance)
+    return PartModel(part, rule, translation, generated, instance)

@@ -1,6 +1,7 @@
 """Solves a mission phase by phase, handing on bounds on the probability of each state."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -18,9 +19,10 @@ _ROUNDING = 1e-13
 _WIDE_START = "The bounds are wide because those on the state at the end of a phase are."
 
 
-def solve_phases(
-    generated: Generated, whole: Instance, lengths: dict[str, float], method: str, monitor: Monitor
-) -> Point:
+def phases_of(
+    generated: Generated, whole: Instance, lengths: list[float], method: str, monitor: Monitor
+) -> Iterator[tuple[Instance, Point]]:
+    """Yield each phase as a model of its own, with its bounds. The model's `start` is its state with no fault."""
     model, sources = whole.model, whole.model.sources()
     (field,) = (field for field in generated.program.layout.fields if field.name == PHASE)
     # The lumped death and prune states belong to every phase.
@@ -30,13 +32,17 @@ def solve_phases(
     successor = np.full(model.state_count, -1)
     successor[sources[is_change]] = model.destinations[is_change]
 
-    start, points = whole.start, []
-    for number, length in enumerate(lengths.values(), 1):
+    start, fresh = whole.start, model.start
+    for number, length in enumerate(lengths, 1):
         states = np.isin(phase_of, (0, number)).nonzero()[0]
-        own = _submodel(model, states, (phase_of[sources] == number) & ~is_change)
-        first = replace(start, states=np.searchsorted(states, start.states))
-        instance = replace(whole, model=own, time=length, start=first, wants_operational=number < len(lengths))
-        points.append(point := solve(instance, method, monitor))
+        own = _submodel(model, states, (phase_of[sources] == number) & ~is_change, fresh)
+        instance = replace(
+            whole, model=own, time=length, start=replace(start, states=np.searchsorted(states, start.states))
+        )
+        # Spelling out every state would take longer than solving.
+        bare = replace(instance, model=replace(own, spell_out=lambda _: ""), wants_operational=number < len(lengths))
+        yield instance, (point := solve(bare, method, monitor))
+        fresh = int(successor[fresh])
         if point.operational:
             after, index = np.unique(successor[states[own.cause_of == LIVE]], return_inverse=True)
             lower = np.bincount(index, [state.lower for state in point.operational]) * (1 - _ROUNDING)
@@ -44,10 +50,9 @@ def solve_phases(
             start = Start(after, lower, np.minimum(upper, 1))
         elif number < len(lengths):
             break
-    return _joined(whole.time, dict(zip(lengths, points, strict=False)))
 
 
-def _submodel(model: Model, states: np.ndarray, is_kept: np.ndarray) -> Model:
+def _submodel(model: Model, states: np.ndarray, is_kept: np.ndarray, start: int) -> Model:
     degrees = np.bincount(model.sources()[is_kept], minlength=model.state_count)[states]
     return replace(
         model,
@@ -56,11 +61,12 @@ def _submodel(model: Model, states: np.ndarray, is_kept: np.ndarray) -> Model:
         rate_ids=model.rate_ids[is_kept],
         cause_of=model.cause_of[states],
         numbers=model.numbers[states],
-        spell_out=lambda _: "",
+        start=int(np.searchsorted(states, start)),
+        spell_out=lambda state: model.spell_out(int(states[state])),
     )
 
 
-def _joined(time: float, points: dict[str, Point]) -> Point:
+def over_all_phases(time: float, points: dict[str, Point]) -> Point:
     causes = [
         replace(cause, label=f"{name} · {cause.label}")
         for name, point in points.items()

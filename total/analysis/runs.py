@@ -1,8 +1,9 @@
 """Solves the models that the SURE language describes, whether they come from a .mod file or from ASSIST."""
 
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 from total.analysis.combining import any_fails
+from total.assist.generator import Generated
 from total.diagnostics import InputError, Problem, Severity, refusal
 from total.markov.fast_exits import fast_exits
 from total.progress import Ask, Monitor
@@ -28,16 +29,26 @@ def solve_pending(model: PendingModel, method: str | None, monitor: Monitor) -> 
     return Run(method or "", states, transitions, tuple(points), model.definitions.variable)
 
 
+@dataclass
+class Trace:
+    """The models behind a result, for those who go on to study them."""
+
+    models: list[PendingModel] = field(default_factory=list)
+    generated: Generated | None = None
+
+
 class QuietHost(Host):
     """Gathers results and outputs, and never prints or writes a file."""
 
-    def __init__(self, method: str | None, ask: Ask | None, monitor: Monitor) -> None:
-        self._method, self._ask, self._monitor = method, ask, monitor
+    def __init__(self, method: str | None, ask: Ask | None, monitor: Monitor, trace: Trace | None = None) -> None:
+        self._method, self._ask, self._monitor, self._trace = method, ask, monitor, trace
         self._any_fails: Run | None = None
         self._printouts: list[str | Plot] = []
         self._unwritten: list[Problem] = []
 
     def run(self, model: PendingModel) -> Run:
+        if self._trace:
+            self._trace.models.append(model)
         return solve_pending(model, self._method, self._monitor)
 
     def ask(self, name: str) -> str | None:

@@ -1,14 +1,19 @@
 """Solves a document at several values of one name."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from total.analysis.documents import Document
-from total.diagnostics import refusal
+from total.analysis.tasks import Finished, Outcome, solve_each
+from total.diagnostics import InputError, Problem, refusal
 from total.progress import MOST_POINTS, SILENT, Monitor
 from total.results import Result, Run
-from total.tables.quantities import RATE, TIME, QuantityError, quantity_of
+from total.tables import kinds
+from total.tables.numbers import Number
+from total.tables.quantities import RATE, TIME, QuantityError, number_words, quantity_of
+
+USUAL_POINTS = 25
 
 
 @dataclass(frozen=True)
@@ -25,42 +30,115 @@ class Sweep:
         is_log = [part.lower() for part in parts[3:]] == ["log"]
         if not name or len(parts) != 3 + is_log or not parts[2].isdecimal():
             raise refusal(f'--vary takes NAME=FROM:TO:POINTS or NAME=FROM:TO:POINTS:log, not "{text}".')
+        return cls.between(name.strip(), parts[0], parts[1], float(parts[2]), "log" if is_log else "linear")
+
+    @classmethod
+    def between(cls, name: str, start: str, end: str, count: float, scale: str) -> "Sweep":
+        """The `scale` is linear, log, or nines, which is log in what a value lacks of 1."""
         try:
-            ends = [quantity_of(part, {}) for part in parts[:2]]
+            ends = [quantity_of(part, {}) for part in (start, end)]
         except QuantityError as error:
-            raise refusal(f"--vary: {error}") from None
-        (first, last), count = (float(end.value) for end in ends), float(parts[2])
+            raise refusal(f"In the range: {error}") from None
         if not 2 <= count <= MOST_POINTS:
-            raise refusal(f"--vary takes 2 to {MOST_POINTS:,} points.")
+            raise refusal(f"A sweep takes 2 to {MOST_POINTS:,} points.")
         if ends[0].dimension != ends[1].dimension:
-            raise refusal("--vary: give both ends as times, as rates, or as plain numbers.")
-        if is_log and min(first, last) <= 0:
-            raise refusal("--vary: both ends of a log range must be above 0.")
+            raise refusal("Give both ends of the range as times, as rates, or as plain numbers.")
+        first, last = (float(1 - each.value if scale == "nines" else each.value) for each in ends)
+        if scale != "linear" and min(first, last) <= 0:
+            raise refusal(f"Both ends of a {scale} range must be {'above 0' if scale == 'log' else 'below 1'}.")
         shares = [index / (count - 1) for index in range(1, int(count) - 1)]
-        inner = (first * math.exp(s * math.log(last / first)) if is_log else first + s * (last - first) for s in shares)
+        inner = [
+            first + s * (last - first) if scale == "linear" else first * math.exp(s * math.log(last / first))
+            for s in shares
+        ]
         # Rounding turns 2.9999999999999996 back into the 3 that a count needs.
-        values = (first, *(float(f"{value:.15g}") for value in inner), last)
-        return cls(name.strip(), values, {TIME: " h", RATE: "/h"}.get(ends[0].dimension, ""))
+        rounded = (float(f"{1 - value if scale == 'nines' else value:.15g}") for value in inner)
+        values = (float(ends[0].value), *rounded, float(ends[1].value))
+        return cls(name, values, {TIME: " h", RATE: "/h"}.get(ends[0].dimension, ""))
+
+    def setting(self, value: float) -> dict[str, str]:
+        return {self.name: (str(int(value)) if value.is_integer() and abs(value) < 1e15 else repr(value)) + self.unit}
+
+
+Range = tuple[str, str, int, str]
+"""The arguments of `Sweep.between`, after the name."""
+
+
+def usual_range(number: Number) -> Range | None:
+    """A range around a number's value, if that suggests one."""
+    value, kind = float(number.value), number.kind
+    if isinstance(kind, kinds.Count):
+        first = max(kind.least, int(value) - 3)
+        return str(first), str(int(value) + 3), int(value) + 4 - first, "linear"
+    if isinstance(kind, kinds.Coverage) or (isinstance(kind, kinds.Value) and not number.unit and 0.9 <= value < 1):
+        nines = min(12, max(3, round(-math.log10(float(1 - number.value) or 1e-7))))
+        return "0." + "9" * (nines - 2), "0." + "9" * (nines + 2), USUAL_POINTS, "nines"
+    if isinstance(kind, kinds.Share):
+        is_small = 0 < value <= 0.1
+        return (
+            (number_words(value / 100), number_words(value * 10), USUAL_POINTS, "log")
+            if is_small
+            else ("0", "1", 21, "linear")
+        )
+    return (
+        (number.text(number_words(value / 10)), number.text(number_words(value * 10)), USUAL_POINTS, "log")
+        if value > 0
+        else None
+    )
+
+
+def sweep_points(
+    document: Document, sweep: Sweep, method: str, monitor: Monitor, scheduler: str | None = None
+) -> Iterator[Finished]:
+    variations = [sweep.setting(value) for value in sweep.values]
+    for done, finished in enumerate(solve_each(document, variations, method, monitor, scheduler), 1):
+        monitor.report(f"Point {done} of {len(variations)}")
+        yield finished
 
 
 def solve_sweep(document: Document, sweep: Sweep, method: str = "tight", monitor: Monitor = SILENT) -> Result:
-    results = []
-    for number, value in enumerate(sweep.values, 1):
-        monitor.report(f"Point {number} of {len(sweep.values)}")
-        text = str(int(value)) if value.is_integer() and abs(value) < 1e15 else repr(value)
-        results.append(document.with_settings({sweep.name: text + sweep.unit}).solve(method, monitor))
-    runs = [_joined(same_run, sweep) for same_run in zip(*(result.runs for result in results), strict=True)]
+    """Raise the error of the first point that has one."""
+    outcomes = dict(sweep_points(document, sweep, method, monitor))
+    for _, outcome in sorted(outcomes.items()):
+        if not isinstance(outcome, Result):
+            raise outcome
+    return joined_result(sweep, outcomes)
+
+
+def failed_points(sweep: Sweep, outcomes: Mapping[int, Outcome]) -> list[Problem]:
+    problems = []
+    for index, outcome in sorted(outcomes.items()):
+        if not isinstance(outcome, Result):
+            first = (
+                next(p for p in outcome.problems if p.is_error)
+                if isinstance(outcome, InputError)
+                else Problem(str(outcome))
+            )
+            problems.append(replace(first, message=f"At {sweep.name} = {sweep.values[index]:.12g}: {first.message}"))
+    return problems
+
+
+def joined_result(sweep: Sweep, outcomes: Mapping[int, Outcome]) -> Result:
+    """Of the points that have been solved. With none, raise the first error."""
+    solved = {sweep.values[index]: each for index, each in sorted(outcomes.items()) if isinstance(each, Result)}
+    if not solved:
+        raise next(each for _, each in sorted(outcomes.items()) if not isinstance(each, Result))
+    pairs = [(sweep.values[index], each) for index, each in sorted(outcomes.items()) if isinstance(each, Result)]
+    values, results = [value for value, _ in pairs], [result for _, result in pairs]
+    if len({len(result.runs) for result in results}) > 1:
+        raise refusal(f"The file has more runs at some values of {sweep.name} than at others.")
+    runs = [_joined(same_run, sweep.name, values) for same_run in zip(*(each.runs for each in results), strict=True)]
     assumptions = dict.fromkeys(assumption for result in results for assumption in result.assumptions)
     target = results[0].target if all(result.target == results[0].target for result in results) else None
     orprobs = [result.any_fails for result in results if result.any_fails]
-    any_fails = _joined(orprobs, sweep) if len(orprobs) == len(results) else None
+    any_fails = _joined(orprobs, sweep.name, values) if len(orprobs) == len(results) else None
     return replace(
         results[0], runs=tuple(runs), target=target, any_fails=any_fails, assumptions=tuple(assumptions), printouts=()
     )
 
 
-def _joined(same_run: Sequence[Run], sweep: Sweep) -> Run:
+def _joined(same_run: Sequence[Run], name: str, values: list[float]) -> Run:
     if any(run.variable for run in same_run):
         raise refusal(f"The file already sweeps {same_run[0].variable}. Fix that with --set, or vary it instead.")
-    points = (replace(run.points[0], value=value) for run, value in zip(same_run, sweep.values, strict=True))
-    return replace(max(same_run, key=lambda run: run.states), points=tuple(points), variable=sweep.name)
+    points = (replace(run.points[0], value=value) for run, value in zip(same_run, values, strict=True))
+    return replace(max(same_run, key=lambda run: run.states), points=tuple(points), variable=name)

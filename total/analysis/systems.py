@@ -26,7 +26,10 @@ Solved = list[tuple[PartModel, Point]]
 
 
 def solve_system(system: System, method: str = "tight", monitor: Monitor = SILENT) -> Result:
-    solved = solve_parts(system, method, monitor)
+    return system_result(system, solve_parts(system, method, monitor), method, monitor)
+
+
+def system_result(system: System, solved: Solved, method: str, monitor: Monitor) -> Result:
     point = _combined(solved)
     if method != "sure" and (len(solved) > 1 or solved[0][0].part.copies > 1):
         point = _with_sharper_causes(point, system, monitor)
@@ -47,13 +50,13 @@ def solve_system(system: System, method: str = "tight", monitor: Monitor = SILEN
     return Result((run,), settings.name, target, "h", assumptions=tuple(sorted(assumptions)))
 
 
-def _failing_parts(system: System, level: str | None = None) -> list[Part]:
+def failing_parts(system: System, level: str | None = None) -> list[Part]:
     return [part for part in independent_parts(system, level) if part.demands or translate(part).causes]
 
 
 def solve_parts(system: System, method: str, monitor: Monitor, level: str | None = None) -> Solved:
     """Parts that need no search for a depth come first, since what they add allows the others more pruning."""
-    parts = _failing_parts(system, level)
+    parts = failing_parts(system, level)
     models = [settled_model(part, monitor) for part in parts]
     solved = {index: (model, model.solve(method, monitor)) for index, model in enumerate(models) if model}
     known = combined([(point, model.part.copies) for model, point in solved.values()]).lower if solved else 0
@@ -113,18 +116,27 @@ def _with_sharper_causes(point: Point, system: System, monitor: Monitor) -> Poin
     return point
 
 
-def whole_translation(system: System, monitor: Monitor = SILENT) -> Translation:
-    """The whole system as one model, pruned as its parts are when it is solved."""
+def whole_prunings(system: System, monitor: Monitor) -> list[Pruning]:
+    """How its parts are pruned when it is solved."""
     parts, rules = independent_parts(system), list[tuple[Part, PruneRule | Depths]]()
     if isinstance(rule := system.settings.prune, PruneRule):
         rules = [(part, rule) for part in parts]
     elif rule == "auto" and not all(settled_model(part, monitor) for part in parts):
-        for part, (model, _) in zip(_failing_parts(system), solve_parts(system, "tight", monitor), strict=True):
+        for part, (model, _) in zip(failing_parts(system), solve_parts(system, "tight", monitor), strict=True):
             if isinstance(model.rule, tuple):
                 rules.append((part, tuple(most * part.copies for most in model.rule)))
     marks = [str(number) * (len(rules) > 1) for number in range(1, len(rules) + 1)]
-    prunings = [Pruning(tuple(part.system.groups), each, mark) for (part, each), mark in zip(rules, marks, strict=True)]
-    return translate(whole(system), prunings)
+    return [Pruning(tuple(part.system.groups), each, mark) for (part, each), mark in zip(rules, marks, strict=True)]
+
+
+def whole_translation(system: System, monitor: Monitor = SILENT) -> Translation:
+    return translate(whole(system), whole_prunings(system, monitor))
+
+
+def require_one_phase(system: System) -> None:
+    if len(system.phases) > 1:
+        message = "This format has one mission time, so it cannot hold phases. Export the .ast to review the model."
+        raise refusal(message, CellPlace("phases"))
 
 
 def assist_text(system: System, monitor: Monitor = SILENT) -> str:
@@ -133,9 +145,7 @@ def assist_text(system: System, monitor: Monitor = SILENT) -> str:
 
 def mod_pieces(system: System, monitor: Monitor = SILENT) -> Iterator[str]:
     """Generate the whole system as one model, and return its text in the SURE language."""
-    if len(system.phases) > 1:
-        message = "A .mod file has one mission time, so it cannot hold phases. Export the .ast to review the model."
-        raise refusal(message, CellPlace("phases"))
+    require_one_phase(system)
     try:
         return mod_text(generate_translation(whole_translation(system, monitor), monitor), monitor)
     except LimitError as error:

@@ -58,6 +58,8 @@ class Program:
     """The settings for names that only SURE knows."""
     structure: tuple[object, ...]
     """Two programs of one text give the same states and transitions if this is equal."""
+    shaping: set[str]
+    """The constants that do more than scale its rates."""
 
 
 def compile_program(text: str, inputs: Inputs) -> Program:
@@ -117,6 +119,7 @@ class _ProgramCompiler:
             rules.transition_places,
             self._unused_settings,
             self._structure(),
+            self._behind(self._compiler.structural),
         )
 
     def _compile(self, statement: syntax.Statement) -> None:

@@ -1,8 +1,9 @@
 """The command line. Each command loads only what it needs."""
 
-import gc
 import os
 import sys
+
+from total.children import collect_garbage_rarely
 
 NASA_COMMANDS = {
     "assist": "Generate a .mod file from an ASSIST file, as NASA's ASSIST does.",
@@ -10,7 +11,7 @@ NASA_COMMANDS = {
     "stem": "Solve a .mod file as a Markov chain, as NASA's STEM does.",
     "paws": "The same as stem.",
 }
-_COMMANDS = ("check", "solve", "export", *NASA_COMMANDS)
+_COMMANDS = ("check", "solve", "explain", "search", "export", *NASA_COMMANDS)
 
 
 def main() -> None:
@@ -38,8 +39,7 @@ def _run(arguments: list[str]) -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Looking for pydantic's plugins reads the metadata of every installed package.
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
-    # Compiling rules makes many small objects that stay, which the collector would go through again and again.
-    gc.set_threshold(100_000)
+    collect_garbage_rarely()
     if arguments and arguments[0] in NASA_COMMANDS:
         sys.exit(run_nasa_command(arguments[0], arguments[1:]))
     if len(arguments) <= 1 and not any(word in _COMMANDS or word.startswith("-") for word in arguments):

@@ -10,7 +10,6 @@ from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
-from total import __version__
 from total.analysis.assist_models import refuse_undefined_rates
 from total.assist import syntax
 from total.assist.generator import Generated, generate_program
@@ -26,6 +25,7 @@ from total.diagnostics import InputError, LimitError, Problem, TextPlace, refusa
 from total.files import read_text, write_text
 from total.progress import DEFAULT_MAX_STATES, Monitor
 from total.report.terminal import printable
+from total.version import __version__
 
 _LONG_OPTIONS = ("--set", "--max-states", "--max-memory")
 # No SURE takes this for a model, so a script cannot go on to solve the last good one by mistake.

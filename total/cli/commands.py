@@ -1,29 +1,42 @@
 """`total check`, `total solve` and `total export`."""
 
 import sys
-from enum import StrEnum
-from functools import cache
 from pathlib import Path
 from typing import Annotated
 
 import typer
 from rich.console import Console
 
-from total import __version__
-from total.analysis.documents import Document, SpecDocument, open_document
-from total.analysis.sweeps import Sweep, solve_sweep
-from total.cli import NASA_COMMANDS, run_nasa_command
-from total.cli.asking import Asker
-from total.cli.outcomes import NOT_PROVED, exit_statuses, monitored, print_problems
+from total.analysis.documents import SpecDocument
+from total.analysis.sweeps import Sweep, failed_points, joined_result, sweep_points
+from total.cli import NASA_COMMANDS, questions, run_nasa_command
+from total.cli.options import (
+    Csv,
+    File,
+    Json,
+    MaxMemory,
+    MaxStates,
+    Method,
+    Methods,
+    Scheduler,
+    Settings,
+    Tables,
+    Time,
+    check_output_options,
+    load,
+    table_files,
+)
+from total.cli.outcomes import BAD_INPUT, LIMIT_REACHED, NOT_PROVED, exit_statuses, monitored, print_problems
 from total.cli.outputs import output_text
-from total.cli.settings import split_settings
-from total.diagnostics import Severity, counted, refusal
+from total.diagnostics import InputError, Problem, Severity, counted, refusal
 from total.progress import DEFAULT_MAX_STATES
+from total.report import exports
 from total.report.data import result_csv, result_json
 from total.report.numbers import upper_text
 from total.report.terminal import printable, result_view
 from total.report.trees import system_view
 from total.tables.checks import review
+from total.version import __version__
 
 app = typer.Typer(
     add_completion=False,
@@ -33,34 +46,6 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
     epilog="Exit status: 0 done, 1 --require not proved, 2 bad input, 3 a limit reached.",
 )
-
-
-class Method(StrEnum):
-    TIGHT = "tight"
-    SURE = "sure"
-    EXACT = "exact"
-
-
-File = Annotated[
-    Path,
-    typer.Argument(metavar="FILE", help="A spec (.toml), an ASSIST file (.ast) or a SURE file (.mod).", readable=False),
-]
-Settings = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--set",
-        metavar="NAME=VALUE",
-        help="Override a parameter, a constant, or a cell as ROW.column, or answer an INPUT. Repeatable.",
-    ),
-]
-MaxStates = Annotated[int, typer.Option(min=1, metavar="N", help="Stop with status 3 past this many states.")]
-
-MaxMemory = Annotated[
-    float | None,
-    typer.Option(
-        min=1e-6, metavar="GB", help="Stop with status 3 past this much memory. Default: 3/4 of what is free."
-    ),
-]
 
 
 def _print_version(wanted: bool) -> None:
@@ -81,16 +66,11 @@ def total(
     """
 
 
-def _load(file: Path, settings: list[str] | None) -> Document:
-    return open_document(file, cache(Asker(sys.stderr if sys.stdin and sys.stdin.isatty() else None))).with_settings(
-        split_settings(settings or ())
-    )
-
-
 @app.command()
 def check(
     file: File,
     settings: Settings = None,
+    tables: Tables = None,
     draw: Annotated[
         bool | None,
         typer.Option(help="Draw a spec as it was understood, with its assumptions. Default: on a terminal."),
@@ -100,7 +80,7 @@ def check(
 ) -> None:
     """List every problem, without solving, and draw a spec as a tree."""
     with exit_statuses(str(file)):
-        document = _load(file, settings)
+        document = load(file, settings, tables)
         with monitored(max_states, max_memory) as monitor:
             warnings = [each for each in document.check(monitor) if each.severity is not Severity.MINOR]
         if isinstance(document, SpecDocument) and (sys.stdout.isatty() if draw is None else draw):
@@ -112,37 +92,37 @@ def check(
 @app.command()
 def solve(
     file: File,
-    method: Annotated[Method, typer.Option(case_sensitive=False, help="How to solve.")] = Method.TIGHT,
-    time: Annotated[str | None, typer.Option(metavar="T", help="Mission time, such as 10 or '90 min'.")] = None,
+    method: Methods = Method.TIGHT,
+    time: Time = None,
     settings: Settings = None,
+    tables: Tables = None,
     vary: Annotated[
         str | None, typer.Option(metavar="NAME=FROM:TO:POINTS[:log]", help="Solve at several values of one name.")
     ] = None,
     require: Annotated[
         float | None, typer.Option(metavar="P", help="Exit with status 1 unless every upper bound is at most P.")
     ] = None,
-    json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
-    csv: Annotated[bool, typer.Option("--csv", help="Print CSV.")] = False,
+    scheduler: Scheduler = None,
+    json: Json = False,
+    csv: Csv = False,
     max_states: MaxStates = DEFAULT_MAX_STATES,
     max_memory: MaxMemory = None,
 ) -> None:
     """Print bounds on the probability of failure, and its causes."""
     with exit_statuses(str(file)):
-        if json and csv:
-            raise refusal("Choose --json or --csv, not both.")
-        if require is not None and not 0 <= require <= 1:
-            raise refusal(f"--require takes a probability from 0 to 1, not {require}.")
+        check_output_options(json, csv, require)
         if time is not None and vary and vary.partition("=")[0].strip().lower() in ("time", "mission_time"):
             raise refusal("Choose --time or a --vary of the time, not both.")
-        document = _load(file, settings)
-        if time is not None:
-            document = document.with_time(time)
+        if scheduler and not vary:
+            raise refusal("--scheduler shares out the points of a sweep. Give --vary too.")
+        document, failures = load(file, settings, tables, time), list[Problem]()
         with monitored(max_states, max_memory) as monitor:
-            result = (
-                solve_sweep(document, Sweep.parse(vary), method.value, monitor)
-                if vary
-                else document.solve(method.value, monitor)
-            )
+            if vary:
+                sweep = Sweep.parse(vary)
+                outcomes = dict(sweep_points(document, sweep, method.value, monitor, scheduler))
+                result, failures = joined_result(sweep, outcomes), failed_points(sweep, outcomes)
+            else:
+                result = document.solve(method.value, monitor)
         print_problems(result.problems, str(file))
         if json or csv:
             sys.stdout.write(result_json(result) if json else result_csv(result))
@@ -151,30 +131,38 @@ def solve(
             Console(highlight=False).print(result_view(result))
         for printout in result.printouts:
             print(output_text(printout), end="", file=sys.stderr if json or csv else sys.stdout, flush=True)
+        if failures:
+            print_problems(failures, str(file))
+            raise typer.Exit(
+                BAD_INPUT if any(isinstance(each, InputError) for each in outcomes.values()) else LIMIT_REACHED
+            )
         worst = max(point.upper for run in (*result.runs, result.headline) for point in run.points)
         if require is not None and worst > require:
             print(f"Not proved: the upper bound {upper_text(worst)} is above {require:g}.", file=sys.stderr)
             raise typer.Exit(NOT_PROVED)
 
 
+app.command()(questions.explain)
+app.command()(questions.search)
+
+
 @app.command()
 def export(
     file: File,
     output: Annotated[
-        Path,
-        typer.Option("-o", "--output", metavar="OUT", readable=False, help="A name ending in .ast, .mod or .toml."),
+        Path, typer.Option("-o", "--output", metavar="OUT", readable=False, help="Its suffix names the format.")
     ],
     settings: Settings = None,
+    tables: Tables = None,
     max_states: MaxStates = DEFAULT_MAX_STATES,
     max_memory: MaxMemory = None,
 ) -> None:
-    """Write a spec as an ASSIST (.ast) or SURE (.mod) model, or an ASSIST file as a SURE one."""
+    """Write a model (.ast, .mod, .prism, .dot), a spec (.toml, .xlsx) or a report (.html)."""
     with exit_statuses(str(file)):
-        document = _load(file, settings)
-        if output.exists() and output.samefile(file):
-            raise refusal("The export would replace its own input. Choose another name.")
+        document = load(file, settings, tables)
+        exports.require_other_file(output, file, *table_files(tables))
         with monitored(max_states, max_memory) as monitor:
-            warnings = document.export(output, monitor)
+            warnings = exports.export(document, output, monitor)
         print_problems(warnings, str(file))
 
 

@@ -7,8 +7,8 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from total.cli.outcomes import BAD_INPUT, print_problems
-from total.diagnostics import InputError, suggestion
+from total.cli.outcomes import BAD_INPUT, LIMIT_REACHED, print_problems
+from total.diagnostics import InputError, LimitError, Problem, suggestion
 
 
 def open_interface(name: str | None, commands: Sequence[str]) -> int:
@@ -40,6 +40,9 @@ def open_interface(name: str | None, commands: Sequence[str]) -> int:
     except InputError as error:
         print_problems(error.problems, name or "")
         return BAD_INPUT
+    except LimitError as error:
+        print_problems([Problem(str(error))], name or "")
+        return LIMIT_REACHED
     finally:
         solver.stop()
     return app.return_code or 0

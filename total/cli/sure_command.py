@@ -4,7 +4,6 @@ import contextlib
 import sys
 from collections.abc import Iterable
 
-from total import __version__
 from total.analysis.combining import any_fails
 from total.analysis.runs import solve_pending
 from total.cli.asking import Asker
@@ -18,6 +17,7 @@ from total.results import Output, Run, RunTable
 from total.sure.pending import PendingModel
 from total.sure.reader import Reader, is_unfinished
 from total.sure.session import Host, Session
+from total.version import __version__
 
 _USAGE = """Usage: {name} [FILE]
 

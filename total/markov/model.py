@@ -1,7 +1,7 @@
 """A semi-Markov model: its transitions as arrays, and its distinct rates as formulas."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from functools import cached_property
 
@@ -104,6 +104,11 @@ class Model:
     @cached_property
     def kind_of_rate(self) -> np.ndarray:
         return np.array([family.kind for family in self.families], np.int8)[self.family_of_rate]  # type: ignore[no-any-return]
+
+    def rate_text(self, rate: int) -> str:
+        number = int(self.family_of_rate[rate])
+        family, row = self.families[number], rate - int(np.searchsorted(self.family_of_rate, number))
+        return next(replace(family, slots={key: values[row : row + 1] for key, values in family.slots.items()}).texts())
 
     def sources(self) -> np.ndarray:
         return np.repeat(np.arange(self.state_count, dtype=np.int32), np.diff(self.offsets))

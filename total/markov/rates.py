@@ -1,6 +1,5 @@
 """The numbers behind a model's rates, for one set of constants."""
 
-import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -61,10 +60,7 @@ def _clear_unreachable(model: Model, table: np.ndarray, origins: np.ndarray) -> 
 
 def rate_problem(model: Model, rate: int, words: str) -> Problem:
     """Complain of a rate at the first transition that has it."""
-    transition, family = int((model.rate_ids == rate).argmax()), int(model.family_of_rate[rate])
-    row = rate - int(np.searchsorted(model.family_of_rate, family))
-    text = next(itertools.islice(model.families[family].texts(), row, None))
-    return model.problem_at(transition, f"the rate {text} {words}")
+    return model.problem_at(int((model.rate_ids == rate).argmax()), f"the rate {model.rate_text(rate)} {words}")
 
 
 def _checks(is_general: np.ndarray, table: np.ndarray) -> list[tuple[np.ndarray, str]]:

@@ -6,22 +6,20 @@ import json
 import math
 from typing import Any
 
-from total.diagnostics import Severity
 from total.report.numbers import further_columns
 from total.results import Lifetime, Point, Result, Run
 
 
 def result_json(result: Result) -> str:
     runs = [_run(run, result.target) for run in result.runs]
-    warnings = [*(str(each) for each in result.problems if each.severity is not Severity.MINOR), *result.notes]
-    document: dict[str, Any] = {"runs": runs, "target": result.target, "warnings": warnings}
+    document: dict[str, Any] = {"runs": runs, "target": result.target, "warnings": result.warnings}
     if result.any_fails:
         document["orprob"] = _run(result.any_fails, None)
     return json.dumps(document, indent=2, allow_nan=False) + "\n"
 
 
 def _run(run: Run, target: float | None) -> dict[str, Any]:
-    points = [_point(point, target) for point in run.points]
+    points = [point_data(point, target) for point in run.points]
     return {
         "method": run.method,
         "states": run.states,
@@ -31,7 +29,7 @@ def _run(run: Run, target: float | None) -> dict[str, Any]:
     }
 
 
-def _point(point: Point, target: float | None) -> dict[str, Any]:
+def point_data(point: Point, target: float | None) -> dict[str, Any]:
     return {
         "value": point.value,
         "time": point.time,
@@ -62,10 +60,11 @@ def result_csv(result: Result) -> str:
     writer.writerow(["run", "variable", "value", "time", "lower", "upper", *(n[0].lower() + n[1:] for n in further)])
     for number, run in runs.items():
         for point in run.points:
-            row = [number, _never_a_formula(run.variable or ""), point.value, point.time, point.lower, point.upper]
+            row = [number, never_a_formula(run.variable or ""), point.value, point.time, point.lower, point.upper]
             writer.writerow([*row, *map(further_columns(point).get, further)])
     return text.getvalue()
 
 
-def _never_a_formula(text: str) -> str:
-    return "'" + text if text.startswith(("=", "+", "-", "@", "\t", "\r")) else text
+def never_a_formula(text: str) -> str:
+    """A spreadsheet would run a cell that begins like this."""
+    return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r")) else text

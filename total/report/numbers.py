@@ -65,12 +65,14 @@ def further_columns(point: Point) -> dict[str, float]:
     return columns | {f"Below {level.label}": level.upper for level in point.levels}
 
 
-def lifetime_text(lifetime: Lifetime) -> str:
+def lifetime_text(lifetime: Lifetime, *, in_hours: bool = True) -> str:
     if math.isinf(lifetime.hours):
         return "infinite: it may never fail"
-    hours = f"{lifetime.hours:,.0f} h" if 1e4 <= lifetime.hours < 1e7 else f"{number_words(lifetime.hours)} h"
+    hours = f"{lifetime.hours:,.0f}" if 1e3 <= lifetime.hours < 1e7 else number_words(lifetime.hours)
+    if not in_hours:
+        return "at least " * lifetime.is_at_least + hours
     other = time_words(lifetime.hours)
-    return "at least " * lifetime.is_at_least + hours + f" ({other})" * (not other.endswith(" h"))
+    return "at least " * lifetime.is_at_least + f"{hours} h" + f" ({other})" * (not other.endswith(" h"))
 
 
 def availability_text(availability: Availability) -> str:

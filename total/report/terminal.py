@@ -37,8 +37,14 @@ def printable(text: str) -> str:
 
 
 def _table(first: str, *others: str) -> Table:
+    return plain_table([first], *others)
+
+
+def plain_table(words: Sequence[str], *others: str) -> Table:
+    """It has some columns of words, then some of numbers."""
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    table.add_column(Text(printable(first)), overflow="fold")
+    for heading in words:
+        table.add_column(Text(printable(heading)), overflow="fold")
     for heading in others:
         table.add_column(Text(printable(heading)), justify="right", no_wrap=True)
     return table
@@ -48,9 +54,9 @@ def causes_table(point: Point, bar_width: int = 0, digits: int = DIGITS) -> Tabl
     table = _table("Cause of failure", "Lower", "Upper", "Share", *[""] * bool(bar_width))
     ranked = ranked_causes(point)
     for cause, share in ranked[:_MOST_ROWS]:
-        bar = [Text(_bar(share, bar_width), justify="left")] if bar_width else []
+        bars = [Text(_bar(share, bar_width), justify="left")] if bar_width else []
         label = Text(printable(cause.label) + " (pruned)" * cause.pruned)
-        table.add_row(label, lower_text(cause.lower, digits), upper_text(cause.upper, digits), share_text(share), *bar)
+        table.add_row(label, lower_text(cause.lower, digits), upper_text(cause.upper, digits), share_text(share), *bars)
     if rest := ranked[_MOST_ROWS:]:
         table.add_row(f"{len(rest):,} more (--json lists all)", "", "", share_text(sum(share for _, share in rest)))
     return table
@@ -116,6 +122,23 @@ def sweep_table(run: Run, target: float | None) -> Table:
     return table
 
 
+def headline_view(result: Result, run: Run, point: Point) -> Text:
+    bounds = f"{lower_text(point.lower, digits_of(run))} to {upper_text(point.upper, digits_of(run))}"
+    text = Text.assemble(f"Probability of failure {mission_text(result, run, point)}: ", (bounds, "bold"))
+    if result.target is not None:
+        verdict = (verdict_text(point, result.target), VERDICT_STYLES[point.verdict(result.target)])
+        text += Text.assemble(f"\nTarget {target_text(result.target)}: ", verdict)
+    return text
+
+
+def point_view(result: Result, run: Run, point: Point) -> RenderableType:
+    further = further_results(point, digits_of(run))
+    parts = [headline_view(result, run, point), *[""] * (len(further) == 1 and bool(point.levels)), *further]
+    parts += ["", causes_table(point, digits=digits_of(run))]
+    parts += ["", operational_table(point)] if point.operational else []
+    return Group(*parts)
+
+
 def result_view(result: Result) -> RenderableType:
     parts: list[RenderableType] = [Text(printable(result.title), "bold")] if result.title else []
     headed = {f"Run {number}": run for number, run in enumerate(result.runs, 1)}
@@ -129,15 +152,7 @@ def result_view(result: Result) -> RenderableType:
             parts += [f"Probability of failure {mission_text(result, run, point) if same_time else ''}", ""]
             parts += [sweep_table(run, result.target), ""]
             continue
-        bounds = f"{lower_text(point.lower, digits_of(run))} to {upper_text(point.upper, digits_of(run))}"
-        parts.append(Text.assemble(f"Probability of failure {mission_text(result, run, point)}: ", (bounds, "bold")))
-        if result.target is not None:
-            verdict = (verdict_text(point, result.target), VERDICT_STYLES[point.verdict(result.target)])
-            parts.append(Text.assemble(f"Target {target_text(result.target)}: ", verdict))
-        further = further_results(point, digits_of(run))
-        parts += [""] * (len(further) == 1 and bool(point.levels)) + further
-        parts += ["", causes_table(point, digits=digits_of(run)), ""]
-        parts += [operational_table(point), ""] if point.operational else []
+        parts += [point_view(result, run, point), ""]
     parts += [Text(note) for note in result.notes]
     return Group(*(parts if result.notes else parts[:-1]))
 

@@ -89,16 +89,26 @@ class Inverse:
         return self.value - self.truncation - self.rounding - aliasing  # type: ignore[no-any-return]
 
 
+def _ending_shares(count: int) -> np.ndarray:
+    """Row k holds each term's share in the Euler sum that ends k terms early."""
+    ending = np.zeros((_COMPARED + 1, count))
+    for k, row in enumerate(ending):
+        row[count - k - len(_EULER_WEIGHTS) : count - k] = _EULER_WEIGHTS
+    return ending[:, ::-1].cumsum(axis=1)[:, ::-1]
+
+
+def euler_weights(line: float, count: int) -> np.ndarray:
+    """What `invert` multiplies each sample by, for the end of the mission."""
+    signs = np.where(np.arange(count) == 0, 0.5, (-1.0) ** np.arange(count))
+    return signs * _ending_shares(count)[0] / line_points(line, 0, count) * math.exp(line - _LOG_SCALE)  # type: ignore[no-any-return]
+
+
 def invert(line: float, values: np.ndarray, noise: float, times: np.ndarray, *, density: bool = False) -> Inverse:
     """Invert Laplace-Stieltjes transforms, sampled along `line` on their last axis, or with `density` their slopes."""
     count = values.shape[-1]
     points = line_points(line, 0, count)
     weights = np.where(np.arange(count) == 0, 0.5, 1) / (1 if density else points)
-    # Row k holds each term's share in the Euler sum that ends k terms early.
-    ending = np.zeros((_COMPARED + 1, count))
-    for k, row in enumerate(ending):
-        row[count - k - len(_EULER_WEIGHTS) : count - k] = _EULER_WEIGHTS
-    shares = ending[:, ::-1].cumsum(axis=1)[:, ::-1]
+    shares = _ending_shares(count)
     # At t = 1 this gives the alternating signs exactly.
     phases = (-1.0) ** np.arange(count) * np.exp(1j * np.pi * np.outer(times - 1, np.arange(count)))
     sums = np.tensordot(values, (phases * weights)[:, None, :] * shares, axes=(-1, -1)).real

@@ -34,7 +34,7 @@ _SLOW_RECOVERIES = (
 def solve(instance: Instance, method: str = "tight", monitor: Monitor = SILENT) -> Point:
     is_heavy = method == "sure" or (method == "tight" and Kind.GENERAL in instance.kinds)
     monitor.require_memory(_BYTES_PER_TRANSITION[is_heavy] * instance.model.transition_count)
-    instance = _as_markov(instance) if method == "exact" else instance
+    instance = as_markov(instance) if method == "exact" else instance
     _require_in_range(instance)
     if method == "exact":
         bounds = tight_bounds(instance, monitor)
@@ -74,7 +74,7 @@ def _for_best_bounds(instance: Instance) -> Instance:
     return replace(instance, controls=Controls(most_visits=math.inf, qtcalc=1))
 
 
-def _as_markov(instance: Instance) -> Instance:
+def as_markov(instance: Instance) -> Instance:
     if instance.lee is not None:
         raise refusal("A LEE model gives no rates for its recoveries, so it has no exact answer. Use sure or tight.")
     fast_exits(instance, with_markov=False)

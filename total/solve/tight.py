@@ -109,7 +109,7 @@ def _bound_counts(transforms: Transforms) -> Interval:
     is_cause = np.arange(len(transforms.is_possible)) < transforms.cause_count
     is_probability = is_cause.copy()
     is_probability[len(is_cause) - len(transforms.watched) :] = transforms.is_markov
-    growth = _growth(transforms, np.where(is_probability & transforms.is_markov, transforms.start.sum(), math.inf))
+    growth = growth_of(transforms, np.where(is_probability & transforms.is_markov, transforms.start.sum(), math.inf))
     trivial = np.where(is_probability, 1, math.inf)
     ceiling = np.where(transforms.is_possible, np.minimum(growth.bound[MOST], trivial), 0)
     lower, upper = np.zeros(len(ceiling)), ceiling
@@ -133,7 +133,7 @@ def _bound_counts(transforms: Transforms) -> Interval:
     return np.where(crossed, 0, lower), np.where(crossed, np.where(lower > ceiling, trivial, ceiling), upper)
 
 
-def _growth(transforms: Transforms, ceilings: np.ndarray) -> Growth:
+def growth_of(transforms: Transforms, ceilings: np.ndarray) -> Growth:
     points, values = np.empty(0), []
     for more in REAL_POINTS:
         samples = transforms.sample(more, tolerance=1e-3)

@@ -41,8 +41,8 @@ class Samples:
 class Transforms:
     """For each count: F+ (MOST), and with general exits also F- (LEAST) and G (DELAY)."""
 
-    def __init__(self, instance: Instance, start: np.ndarray, monitor: Monitor) -> None:
-        """`start` has the probabilities of the instance's start states."""
+    def __init__(self, instance: Instance, start: np.ndarray, monitor: Monitor, *, keeps_graph: bool = False) -> None:
+        """`start` has the probabilities of the instance's start states. `graph` and `leak` are those of F+."""
         model, exits = instance.model, weigh_exits(instance)
         self.mission = mission = instance.time or 1
         self._monitor, self._samples_taken = monitor, 0
@@ -70,7 +70,7 @@ class Transforms:
         del sources
         self.plan = plan = Plan(graph, is_timed)
         self.cyclic_graph = graph if plan.largest_component > 1 else None
-        self._is_timed, self._exits = is_timed, np.where(is_timed, graph @ np.ones(count), 0) * mission
+        self.is_timed, self._exits = is_timed, np.where(is_timed, graph @ np.ones(count), 0) * mission
         live_origins = self.origins[~is_end[self.origins]]
         self.start_rate: float | None = None
         if is_timed[live_origins].all():
@@ -86,6 +86,8 @@ class Transforms:
             whole = graph_of(weights)
             leak = 1.0 * ~is_timed if exits.leaks is None else np.where(passes, exits.leaks[side], ~is_timed)
             edges = graph if weights is exits.most else subgraph(whole, kept)
+            if keeps_graph and side == MOST:
+                self.graph, self.leak = edges, leak
             self._networks.append(Network(plan, edges, leak, mission))
             self._outflows.append(whole[self.watched].sum(axis=1)[:, None])
         if exits.time is not None and not self.is_markov:
@@ -100,16 +102,27 @@ class Transforms:
 
     @cached_property
     def terms_needed(self) -> int:
-        return terms_needed(self.cyclic_graph, self._exits, self._is_timed, self.plan)
+        return terms_needed(self.cyclic_graph, self._exits, self.is_timed, self.plan)
 
     @property
     def factored_states(self) -> int:
         return self._networks[MOST].factored_states
 
+    @property
+    def numbers_per_point(self) -> int:
+        return sum(network.numbers_per_point for network in self._networks)
+
+    def starting_flows(self) -> np.ndarray:
+        return np.bincount(self.origins, SCALE * self.start, len(self.plan.order))
+
+    def flows(self, points: np.ndarray, tolerance: float) -> np.ndarray:
+        """The scaled transform of the flow through each state, for F+. These points are per hour."""
+        solver = Solver(self._networks[MOST], points, tolerance, self._monitor)
+        return solver.solve(self._starting_block(points)).take(self.plan.position, axis=0)
+
     def sample(self, points: np.ndarray, tolerance: float) -> Samples:
         """At a real point where a transform diverges, it is infinite."""
-        numbers = sum(network.numbers_per_point for network in self._networks)
-        size = int(np.clip(_BYTES_PER_BATCH // (numbers * points.itemsize), 1, _MOST_POINTS_PER_BATCH))
+        size = int(np.clip(_BYTES_PER_BATCH // (self.numbers_per_point * points.itemsize), 1, _MOST_POINTS_PER_BATCH))
         batches = [self._sample(part, tolerance) for part in np.array_split(points, -(-len(points) // size))]
         return Samples(np.concatenate([b.values for b in batches], axis=-1), max(b.error for b in batches))
 

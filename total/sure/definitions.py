@@ -139,10 +139,17 @@ class Definitions:
         except ValueError as error:
             raise refusal(str(error), self.sweep.place) from None
 
-    def at(self, value: float | None) -> Values:
-        values = Values(dict(self._inherited))
+    def at(self, value: float | None, changed: tuple[str, float] | None = None) -> Values:
+        """`changed` gives one name another last value. Any earlier values move in proportion."""
+        values, name, factor = Values(dict(self._inherited)), "", 1.0
+        if changed:
+            name, factor = changed[0], changed[1] / self.at(value).constants[changed[0]]
+            values.constants |= {name: values.constants[name] * factor} if name in values.constants else {}
         for entry in self._entries:
             values.apply(entry, value)
+            is_named = isinstance(entry.content, Definition | Sweep) and entry.content.name == name
+            if is_named and values.places.get(name, entry) is entry.place:
+                values.constants[name] *= factor
         values.editions.append(values.constants)
         return values
 

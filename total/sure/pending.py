@@ -81,9 +81,12 @@ class PendingModel:
     def cases(self) -> Iterator[Case]:
         for value in self.definitions.points():
             try:
-                yield Case(value, self._instance(self.definitions.at(value)))
+                yield Case(value, self.instance(value))
             except InputError as error:
                 raise self.at_value(error, value) from None
+
+    def instance(self, value: float | None, changed: tuple[str, float] | None = None) -> Instance:
+        return self._instance(self.definitions.at(value, changed))
 
     def at_value(self, error: InputError, value: float | None) -> InputError:
         where = "" if value is None else f" This is at {self.definitions.variable} = {value:g}."

@@ -261,18 +261,23 @@ class Factor(Kind):
 
     def read(self, cell: Cell, parameters: Parameters) -> Any:
         if (value := _plain(cell, parameters)) < 0:
-            raise ValueError("A multiplier cannot be negative.")
+            raise ValueError("This cannot be negative.")
         return abs(float(value))
 
     def words(self, value: Any) -> str:
         return f"× {number_words(value)}"
 
 
+class Cost(Factor):
+    def words(self, value: Any) -> str:
+        return "for each unit"
+
+
 class Factors(Factor):
     """Multipliers by COMPONENT or COMPONENT.fault."""
 
     def read(self, cell: Cell, parameters: Parameters) -> tuple[tuple[str, float], ...]:
-        pairs = self._flat(cell)
+        pairs = self.flat(cell)
         if pairs is None:
             raise ValueError("Write NAME = NUMBER, once for each name, as in: cpu = 2, bus.transient = 5.")
         factors = []
@@ -283,7 +288,7 @@ class Factors(Factor):
                 raise ValueError(f"{name}: {error}") from None
         return tuple(factors)
 
-    def _flat(self, cell: Cell) -> dict[str, Cell] | None:
+    def flat(self, cell: Cell) -> dict[str, Cell] | None:
         """TOML reads cpu.transient = 5, without quotes, as a table within a table."""
         if not isinstance(cell := pairs_cell(cell) if type(cell) is str else cell, dict):
             return None
@@ -296,7 +301,7 @@ class Factors(Factor):
         return pairs_cell(text)
 
     def shown(self, cell: Cell | None) -> str:
-        pairs = self._flat(cell)
+        pairs = self.flat(cell)
         if pairs is None or any("," in name for name in pairs):
             return cell_text(cell)
         return ", ".join(f"{name} = {cell_text(item)}" for name, item in pairs.items())
@@ -306,7 +311,7 @@ class Factors(Factor):
 
     def renamed(self, cell: Cell, table: str, old: str, new: str) -> Cell:
         names = {old + ending: new + ending for ending in ("", *(f".{fault}" for fault in FAULT_KINDS))}
-        if table == "components" and names.keys() & (pairs := self._flat(cell) or {}):
+        if table == "components" and names.keys() & (pairs := self.flat(cell) or {}):
             return {names.get(name, name): item for name, item in pairs.items()}
         return super().renamed(cell, table, old, new)
 

@@ -3,12 +3,18 @@
 from collections.abc import Mapping
 
 from total.diagnostics import refusal, suggestion
-from total.tables.cells import numeric_cell
+from total.tables.cells import Cell, numeric_cell
+from total.tables.kinds import Factors
 from total.tables.schema import ROW_TABLES, TABLES
 from total.tables.spec import Spec
 
 Address = tuple[str, int, str, str | None]
 """A table, row and column, and perhaps the mean or sd within the cell."""
+
+
+def _parts(table: str, column: str, cell: Cell) -> dict[str, Cell]:
+    kind = TABLES[table].columns[column].kind
+    return (kind.flat(cell) or {}) if isinstance(kind, Factors) else cell if isinstance(cell, dict) else {}
 
 
 def addresses(spec: Spec) -> dict[str, Address]:
@@ -17,8 +23,13 @@ def addresses(spec: Spec) -> dict[str, Address]:
         for row, entry in enumerate(spec.tables[table]):
             for column in TABLES[table].columns:
                 found[f"{entry.name}.{column}"] = (table, row, column, None)
-                for part in entry.cells[column] if isinstance(entry.cells.get(column), dict) else ():
-                    found[f"{entry.name}.{column}.{part}"] = (table, row, column, part)
+                for part in _parts(table, column, entry.cells.get(column)):
+                    found[f"{entry.name}.{column}.{part.lower() if column != 'factors' else part}"] = (
+                        table,
+                        row,
+                        column,
+                        part,
+                    )
     found |= {column: ("system", 0, column, None) for column in TABLES["system"].columns}
     return found | {name: ("parameters", row, "value", None) for row, name in enumerate(spec.names("parameters"))}
 
@@ -35,7 +46,7 @@ def overridden(spec: Spec, settings: Mapping[str, str]) -> Spec:
         cells = changes.setdefault((table, row), {})
         if part:
             whole = cells.get(column)
-            earlier = whole if isinstance(whole, dict) else spec.tables[table][row].cells[column]
+            earlier = whole if isinstance(whole, dict) else _parts(table, column, spec.tables[table][row].cells[column])
             cells[column] = {**earlier, part: numeric_cell(text)}
         else:
             cells[column] = TABLES[table].columns[column].kind.typed(text)

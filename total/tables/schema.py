@@ -104,6 +104,9 @@ class Component(Row):
     repair_priority: Annotated[
         int, Column(kinds.Count(), "Repairs wait for those of components with a smaller number.", _REPAIRED)
     ] = 1
+    cost: Annotated[
+        float | None, extra(kinds.Cost(), "What one unit costs, in money, mass or power, for a search.")
+    ] = None
 
 
 class Pool(Row):

@@ -33,6 +33,9 @@ def spec_text(spec: Spec) -> str:
         if names.index(name) != row:
             place = CellPlace("parameters", row, "name", name)
             raise refusal("A file cannot hold two parameters of one name. Rename one.", place)
+        if unknown := spec.tables["parameters"][row].cells.keys() - TABLES["parameters"].columns.keys():
+            place = CellPlace("parameters", row, min(unknown), name)
+            raise refusal("A file holds only a parameter's name and value. Empty this cell.", place)
     source = spec.source or f"format = {FORMAT}\n"
     original = read_spec(source)
     if spec == original:

@@ -40,6 +40,19 @@ class Definition:
 
 
 @dataclass(frozen=True)
+class Event:
+    """What a TRANTO means, for telling how a system fails."""
+
+    words: str
+    subject: str = ""
+    """The row that it happens to."""
+    ending: str = "recovery"
+    """If it is fast: what a fault that comes first is said to come before."""
+    rank: int = 0
+    """Of the fast events that a state awaits, the highest best describes it."""
+
+
+@dataclass(frozen=True)
 class Variable:
     name: str
     domain: str

@@ -39,8 +39,8 @@ def independent_parts(system: System, level: str | None = None) -> list[Part]:
     return [_part(everything, names) for names in joined(everything.system.groups, _bonds(everything))]
 
 
-def with_twins_merged(part: Part) -> Part:
-    """Make groups that differ only in name into copies of one. That shrinks the model, but joins their causes."""
+def twin_sets(part: Part) -> list[list[Group]]:
+    """Its groups, with those together that differ only in name."""
     system, sets = part.system, dict[object, list[Group]]()
     named = {name for member in part.demands if not isinstance(member, Holds) for name in member.groups}
     named |= {name for row in system.dependencies.values() for name in (*row.supplier, *row.feeds)}
@@ -51,8 +51,13 @@ def with_twins_merged(part: Part) -> Part:
         is_apart = name in named or is_ordered or group.degrade == "retire"
         likeness = (group.model_copy(update={"name": "", "copies": 1}), part.demands.get(Holds(name)))
         sets.setdefault(name if is_apart else likeness, []).append(group)
-    groups, needed, vital = {}, dict(part.demands), set(part.vital)
-    for first, *others in sets.values():
+    return list(sets.values())
+
+
+def with_twins_merged(part: Part) -> Part:
+    """Make twins into copies of one group. That shrinks the model, but joins their causes."""
+    system, groups, needed, vital = part.system, {}, dict(part.demands), set(part.vital)
+    for first, *others in twin_sets(part):
         name = first.name
         if others:
             name += f" or {others[0].name}" if len(others) == 1 else f" or one of {len(others)} like it"

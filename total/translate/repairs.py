@@ -6,7 +6,7 @@ from total.translate.abilities import can_retire, can_shrink, most_faulty
 from total.translate.conditions import Condition
 from total.translate.context import Context
 from total.translate.holders import Copies, Holder
-from total.translate.logic import all_of, any_of, compare, count, negation, plus, product, share, some
+from total.translate.logic import TRUE, all_of, any_of, compare, count, negation, plus, product, share, some
 from total.translate.outline import Rule, Rules, block, remark
 from total.translate.pools import PoolModel
 from total.translate.shop import Shop
@@ -86,6 +86,7 @@ class Repairs:
         rules: Rules = [self._rule(changes, "reopens", share(copy.multiple, self._places[group.name]), chosen)]
         for spare in reversed(spares):
             rules = block(spare.guard, rules, loop=spare.loop)
-        has_enough = compare(pool.ready, ">=", group.size - 1)
+        has_enough = all_of(compare(pool.ready, ">=", group.size - 1), self._context.is_supplied(group.spares[0]))
+        has_enough = has_enough if spares else TRUE
         rules = block(has_enough, block(can_reopen, rules, loop=copy.loop))
         return rules + block(negation(has_enough), self._joining(pool, "1") if spares else [])

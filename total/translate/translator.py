@@ -34,6 +34,9 @@ class Translation:
     queues_recoveries: bool
     functions: frozenset[str]
     """Those that the rates of general recoveries use."""
+    sections: list[Section]
+    constants: dict[str, float]
+    """By the names that the model's rates use."""
 
 
 def translate(part: Part, prunings: Sequence[Pruning] = ()) -> Translation:
@@ -80,8 +83,25 @@ def translate(part: Part, prunings: Sequence[Pruning] = ()) -> Translation:
     )
     queued = sum(system.groups[name].copies if name in system.groups else 1 for name, _ in context.queue)
     return Translation(
-        text, tuple(words(death.remark) for death in deaths), symmetries(context, arrays), queued > 1, functions
+        text,
+        tuple(words(death.remark) for death in deaths),
+        symmetries(context, arrays),
+        queued > 1,
+        functions,
+        sections,
+        _constants(sections),
     )
+
+
+def _constants(sections: list[Section]) -> dict[str, float]:
+    found: dict[str, float] = {}
+    for each in (constant for section in sections for constant in section.constants):
+        name = each.name.upper()
+        if each.value.startswith("["):
+            found |= {f"{name}_{index}": float(item) for index, item in enumerate(each.value[1:-1].split(","), 1)}
+        else:
+            found[name] = 1 - found[each.value[4:].upper()] if each.value.startswith("1 - ") else float(each.value)
+    return found
 
 
 def _add_phases(context: Context) -> None:

@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar
 
+from rich.terminal_theme import TerminalTheme
 from rich.text import Text
 from textual.app import SystemCommand
 from textual.binding import Binding, BindingType
@@ -15,7 +16,7 @@ from textual.screen import Screen
 from textual.theme import Theme
 
 from total.analysis.documents import SUFFIXES, SpecDocument
-from total.diagnostics import InputError
+from total.diagnostics import InputError, LimitError
 from total.tui.draft import Draft, open_path
 from total.tui.messages import OpenDraft
 from total.tui.type_ahead import TypeAheadApp
@@ -35,6 +36,22 @@ _THEME = Theme(
     warning="#ffd75f",
     error="#ff8787",
     variables={"footer-key-foreground": "#ffaf5f", "block-cursor-foreground": "#121212"},
+)
+# Rich names its colours as a terminal does. These are the theme's for those names.
+_NAMED_COLOURS = TerminalTheme(
+    (18, 18, 18),
+    (218, 218, 218),
+    [
+        (18, 18, 18),
+        (255, 135, 135),
+        (135, 215, 135),
+        (255, 215, 95),
+        (95, 135, 215),
+        (215, 135, 215),
+        (95, 175, 215),
+        (218, 218, 218),
+    ],
+    [(128, 128, 128)] * 8,
 )
 _WIDE = 150
 
@@ -58,6 +75,7 @@ class TotalApp(TypeAheadApp):
         self._solver = solver or Worker()
         self.animation_level = "none"
         self.register_theme(_THEME)
+        self.ansi_theme_dark = _NAMED_COLOURS
         self.theme = "ansi-dark" if is_plain else _THEME.name
 
     def on_mount(self) -> None:
@@ -98,7 +116,7 @@ class TotalApp(TypeAheadApp):
         if path:
             try:
                 self.post_message(OpenDraft(open_path(path)))
-            except InputError as error:
+            except (InputError, LimitError) as error:
                 self.notify(f"{path.name}: {error}", severity="error", timeout=12, markup=False)
 
     async def action_quit(self) -> None:

@@ -1,5 +1,6 @@
 """Questions that need an answer before work goes on."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import ClassVar
 
@@ -12,10 +13,18 @@ from textual.screen import ModalScreen
 from textual.widgets import Button, Input, OptionList, Static
 from textual.widgets.option_list import Option
 
-from total.diagnostics import listing
+from total.diagnostics import InputError, LimitError, Problem, listing
 from total.report.terminal import printable
 from total.tui.editors import ChoiceEditor
+from total.tui.rows import problem_line
 
+_BOTH = ".ast and .mod"
+_FORMATS = {
+    ".html": "A report to hand in. ",
+    ".prism": "For the PRISM and Storm model checkers. ",
+    ".dot": "A drawing of the model, for Graphviz. ",
+    ".xlsx": "A workbook, with a sheet for each table. ",
+}
 _FIELD_KEYS: list[BindingType] = [
     Binding("escape", "dismiss", "Cancel"),
     Binding("enter", "accept", "Accept", priority=True),
@@ -55,29 +64,46 @@ class Question(ModalScreen[str | None]):
                 self.dismiss(answer)
 
 
-class ValuesQuestion(ModalScreen[dict[str, str] | None]):
-    """Asks for a value for each name. Those left empty are left out."""
+class FieldsQuestion(ModalScreen[None]):
+    """Asks for some texts. `use` takes them, or raises InputError, which keeps the question open."""
 
     BINDINGS: ClassVar[list[BindingType]] = _FIELD_KEYS
-    AUTO_FOCUS = "Input"
 
-    def __init__(self, values: dict[str, str]) -> None:
+    def __init__(
+        self, title: str, fields: dict[str, str], words: str, use: Callable[[dict[str, str]], None], first: str = ""
+    ) -> None:
         super().__init__()
-        self._inputs = {name: Input(value, compact=True) for name, value in values.items()}
+        self._heading, self._use, self._first = title, use, first or next(iter(fields))
+        self._inputs = {name: Input(value, compact=True) for name, value in fields.items()}
+        self._help = Static(words, classes="help", markup=False)
 
     def compose(self) -> ComposeResult:
+        width = min(30, max(map(len, self._inputs)) + 2)
         with VerticalScroll(classes="dialog", can_focus=False) as box:
-            box.border_title, box.border_subtitle = "Values", "Tab moves · Enter solves · Esc cancels"
+            box.border_title, box.border_subtitle = (
+                Content(printable(self._heading)),
+                "Tab moves · Enter goes on · Esc cancels",
+            )
             for name, field in self._inputs.items():
-                yield HorizontalGroup(Static(name, classes="label", markup=False), field)
-            yield Static("These are not saved in the file. An empty field uses the file's value.", classes="help")
+                label = Static(printable(name), markup=False)
+                label.styles.width = width
+                yield HorizontalGroup(label, field)
+            yield self._help
+
+    def on_mount(self) -> None:
+        self.set_focus(self._inputs[self._first])
 
     def action_accept(self) -> None:
-        self.dismiss({name: field.value for name, field in self._inputs.items() if field.value.strip()})
+        try:
+            self._use({name: field.value for name, field in self._inputs.items()})
+        except (InputError, LimitError) as error:
+            self._help.update(problem_line(Problem(str(error))))
+        else:
+            self.dismiss()
 
 
 class PathQuestion(ModalScreen[list[Path] | None]):
-    """Asks for a file name. Of several suffixes, the user takes all or one."""
+    """Asks for a file name. Of several suffixes, the user takes one, or both of NASA's."""
 
     BINDINGS: ClassVar[list[BindingType]] = _FIELD_KEYS
 
@@ -85,7 +111,8 @@ class PathQuestion(ModalScreen[list[Path] | None]):
         super().__init__()
         self._heading, self._suffixes = title, suffixes
         self._input = Input(stem, compact=True)
-        self._choice = ChoiceEditor({each: each for each in ("both", *suffixes)}, preferred, preferred or "both")
+        options = [*[_BOTH] * {".ast", ".mod"}.issubset(suffixes), *suffixes]
+        self._choice = ChoiceEditor({each: each for each in options}, preferred or options[0], preferred or options[0])
         self._outcome = Static(classes="help", markup=False)
 
     def compose(self) -> ComposeResult:
@@ -100,7 +127,7 @@ class PathQuestion(ModalScreen[list[Path] | None]):
         name = self._input.value.strip()
         if not name or name.endswith("/") or not name.isprintable():
             return []
-        chosen = [self._choice.cell] if self._choice.cell in self._suffixes else self._suffixes
+        chosen = [".ast", ".mod"] if self._choice.cell == _BOTH else [self._choice.cell]
         names = [name] if name.lower().endswith(self._suffixes) else [name + str(suffix) for suffix in chosen]
         try:
             return [Path(each).expanduser() for each in names]
@@ -110,9 +137,8 @@ class PathQuestion(ModalScreen[list[Path] | None]):
     def on_input_changed(self) -> None:
         paths = self._paths()
         if paths:
-            self._outcome.update(
-                f"Writes {listing((path.name for path in paths), 'and')} in {paths[0].absolute().parent}"
-            )
+            names, what = listing((path.name for path in paths), "and"), _FORMATS.get(paths[0].suffix.lower(), "")
+            self._outcome.update(printable(f"{what}Writes {names} in {paths[0].absolute().parent}"))
         else:
             self._outcome.update("Type a file name.")
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from total.analysis.documents import Document, SpecDocument, TextDocument, document_of
+from total.analysis.documents import WORKBOOK, Document, SpecDocument, TextDocument, document_of, open_document
 from total.diagnostics import InputError, refusal
 from total.files import read_text, write_text
 from total.tables.spec import Spec
@@ -21,6 +21,8 @@ class Draft:
         """What is on screen. While a form is open, it is ahead of the history."""
         self.path = path
         self.suggested_name = suggested_name
+        self.workbook: Path | None = None
+        """The workbook that it came from. Saving writes TOML, since the workbook's own layout would be lost."""
         self._history = [document]
         self._position = 0
         self._saved = document
@@ -73,6 +75,10 @@ def open_path(path: Path) -> Draft:
             raise refusal("This is a folder. Name a file in it.")
         if not path.suffix and not path.exists():
             path = path.with_suffix(SpecDocument.suffix)
+        if path.suffix.lower() == WORKBOOK:
+            draft = Draft(open_document(path))
+            draft.workbook = path
+            return draft
         text = read_text(path) if path.exists() else None
     except OSError as error:
         raise refusal(f"Cannot open this file: {error.strerror}.") from None

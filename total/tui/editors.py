@@ -96,7 +96,7 @@ class _Options(Widget, can_focus=True):
             event.stop()
             for offset in range(1, len(self.options) + 1):
                 index = (self.cursor + offset) % len(self.options)
-                if self.options[index].lower().startswith(event.character.lower()):
+                if self.options[index].lower().lstrip(".").startswith(event.character.lower()):
                     self.move_to(index)
                     break
 

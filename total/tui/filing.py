@@ -10,12 +10,13 @@ from typing import Any
 from textual.app import App
 
 from total.diagnostics import InputError, listing
+from total.files import write_text
 from total.tui.dialogs import PathQuestion, Question
 from total.tui.draft import Draft
 
 
 def _stem(draft: Draft) -> str:
-    if path := draft.path or (draft.suggested_name and Path(draft.suggested_name)):
+    if path := draft.path or draft.workbook or (draft.suggested_name and Path(draft.suggested_name)):
         return str(path.with_suffix(""))
     return "-".join(re.findall(r"\w+", draft.title.lower()))[:60] or "system"
 
@@ -69,15 +70,34 @@ def save_or_discard(app: App[Any], draft: Draft, then: Callable[[], object]) -> 
         then()
 
 
+def _existing(paths: list[Path]) -> str | None:
+    existing = [str(path) for path in paths if os.path.lexists(path)]
+    return f"{listing(existing, 'and')} already exist{'s' * (len(existing) == 1)}." if existing else None
+
+
+def save_table(app: App[Any], stem: str, text: str) -> None:
+    def write(path: Path) -> None:
+        try:
+            write_text(path, [text])
+        except InputError as error:
+            app.notify(str(error), title="Not saved", severity="error", timeout=12, markup=False)
+        else:
+            app.notify(f"Wrote {path}", timeout=3, markup=False)
+
+    def confirm(paths: list[Path] | None) -> None:
+        if paths:
+            _unless_refused(app, _existing(paths), partial(write, paths[0]))
+
+    app.push_screen(PathQuestion("Save the table", stem, (".csv",)), confirm)
+
+
 def choose_exports(
     app: App[Any], draft: Draft, suffixes: tuple[str, ...], preferred: str | None, then: Callable[[list[Path]], None]
 ) -> None:
     def confirm(paths: list[Path] | None) -> None:
-        if paths and draft.path and draft.path.resolve() in map(Path.resolve, paths):
+        if paths and (source := draft.path or draft.workbook) and source.resolve() in map(Path.resolve, paths):
             app.notify("The export would replace the open file. Choose another name.", severity="error")
         elif paths:
-            existing = [str(path) for path in paths if os.path.lexists(path)]
-            words = f"{listing(existing, 'and')} already exist{'s' * (len(existing) == 1)}." if existing else None
-            _unless_refused(app, words, lambda: then(paths))
+            _unless_refused(app, _existing(paths), lambda: then(paths))
 
     app.push_screen(PathQuestion("Export", _stem(draft), suffixes, preferred), confirm)

@@ -18,7 +18,7 @@ from total.tui.rows import columns_of, is_relevant
 _NARROWEST = 10
 
 
-class Grid(DataTable[Text]):
+class RowGrid(DataTable[Text]):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("h", "cursor_left", show=False),
         Binding("j", "cursor_down", show=False),

@@ -8,6 +8,7 @@ from typing import Protocol
 from total.analysis.documents import Document
 from total.diagnostics import Problem
 from total.progress import Monitor
+from total.report.exports import export
 
 _MOST_PREVIEW_CHARACTERS = 1_000_000
 
@@ -35,6 +36,7 @@ class Listing:
 class Exported:
     path: Path
     is_last: bool
+    warnings: list[str]
 
 
 @dataclass(frozen=True)
@@ -69,5 +71,5 @@ class Export:
 
     def run(self, monitor: Monitor) -> Iterator[object]:
         for path in self.paths:
-            self.document.export(path, monitor)
-            yield Exported(path, path == self.paths[-1])
+            warnings = [each.message for each in export(self.document, path, monitor) if each.place is None]
+            yield Exported(path, path == self.paths[-1], warnings)

@@ -11,6 +11,7 @@ from textual.content import Content
 from textual.widgets import Static
 
 from total.diagnostics import Severity
+from total.report.changes import changes_view
 from total.report.numbers import digits_of
 from total.report.terminal import causes_table, comparison_table, further_results, operational_table, sweep_table
 from total.tui.details import place_words
@@ -51,10 +52,16 @@ class ResultsView(VerticalScroll):
         parts: list[RenderableType] = (
             [comparison_table([result, *status.others]), ""] if result and status.others else []
         )
+        if result and status.pin and status.document and status.is_current and status.pin.document != status.document:
+            pinned = status.pin
+            parts += [
+                changes_view(pinned.document, pinned.result.headline.worst, status.document, result.headline.worst),
+                "",
+            ]
         for number, run in enumerate(result.runs if result else (), 1):
             parts += [""] * (number > 1)
             parts += [Text(f"Run {number}", "bold")] if result and len(result.runs) > 1 else []
-            point = max(run.points, key=lambda each: each.upper)
+            point = run.worst
             if run.variable:
                 parts += [
                     sweep_table(run, result.target if result else None),

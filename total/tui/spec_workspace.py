@@ -7,10 +7,12 @@ from textual.binding import Binding, BindingType
 from total.analysis.documents import SpecDocument
 from total.diagnostics import CellPlace, Problem
 from total.tables.checks import review
+from total.tables.overrides import overridden
 from total.tables.schema import EXTRA_TABLES, TABLES
 from total.tables.spec import Spec
 from total.tui.draft import Draft
 from total.tui.messages import SpecEdited
+from total.tui.questioning import Subject
 from total.tui.rows import key_of
 from total.tui.table_pane import TablePane
 from total.tui.worker import Worker
@@ -25,7 +27,7 @@ def _spec_of(draft: Draft) -> Spec:
 
 
 class SpecWorkspace(Workspace):
-    AUTO_FOCUS = "Grid"
+    AUTO_FOCUS = "RowGrid"
     BINDINGS: ClassVar[list[BindingType]] = [
         *tab_keys([*_BASIC_TABLES, "results", ".ast", ".mod"]),
         *(
@@ -67,6 +69,15 @@ class SpecWorkspace(Workspace):
 
     def is_in_use(self, extra_tab: str) -> bool:
         return bool(self.spec.tables[extra_tab])
+
+    def subject(self) -> Subject:
+        from total.tui.subjects import cell_subject
+
+        table = self.tab if self.tab in TABLES else "system"
+        return cell_subject(self.spec, self._review, table, *self._pane.cursor if self.tab in TABLES else (0, "name"))
+
+    def use_values(self, values: dict[str, str]) -> None:
+        self.on_spec_edited(SpecEdited(overridden(self.spec, values)))
 
     def action_table(self, table: str) -> None:
         self.action_tab(self.tabs.index(table))

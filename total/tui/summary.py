@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from textual.content import Content
 from textual.widgets import Static
 
+from total.analysis.documents import Document
 from total.diagnostics import Problem, Severity
+from total.report.changes import factor_text
 from total.report.numbers import (
     digits_of,
     lower_text,
@@ -24,6 +26,12 @@ _VERDICTS = {"met": ("✓", "$text-success"), "missed": ("✗", "$text-error"), 
 
 
 @dataclass(frozen=True)
+class Pin:
+    document: Document
+    result: Result
+
+
+@dataclass(frozen=True)
 class Status:
     """The last result, and whether it belongs to what is on screen."""
 
@@ -34,6 +42,8 @@ class Status:
     """Set while a solve is running."""
     others: tuple[Result, ...] = ()
     """The results of the other methods, when they are compared."""
+    pin: Pin | None = None
+    document: Document | None = None
 
     @property
     def is_stale(self) -> bool:
@@ -57,7 +67,7 @@ class Summary(Static):
         verdict = None
         if result:
             run = result.headline
-            point = max(run.points, key=lambda each: each.upper)
+            point = run.worst
             title += f" {mission_text(result, run, point)}"
             title += f", at its worst {run.variable} = {point.value:g}" if run.variable else ""
             title += f", method {run.method}" * (run.method != "tight")
@@ -76,6 +86,12 @@ class Summary(Static):
                 second = Content.styled(
                     "No target is set." if result.time_unit else f"Method {run.method}: m changes it, M compares all.",
                     "dim",
+                )
+            if status.is_current and status.pin:
+                change = f"{factor_text(status.pin.result.headline.worst.upper, point.upper)} than the pin"
+                change = "pinned" if status.pin.document == status.document else change.replace("same than", "same as")
+                second = (second + "   " if result.target is not None else Content()) + Content.styled(
+                    f"* {change}", "bold $accent"
                 )
             if status.is_current and (result.notes or any(p.severity is not Severity.MINOR for p in result.problems)):
                 subtitle = "see the notes under Results"

@@ -1,22 +1,27 @@
 """Shows and edits one table at a time."""
 
+import os.path
+from pathlib import Path
 from typing import ClassVar
 
-from textual import on
+from textual import events, on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Vertical, VerticalScroll
 from textual.content import Content
 from textual.widgets import Static
 
+from total.diagnostics import InputError, LimitError, counted
+from total.files import decoded_text, read_text
 from total.report.terminal import printable
 from total.tables.cells import Cells, Numeral
 from total.tables.checks import Review
 from total.tables.schema import TABLES
 from total.tables.spec import Spec
 from total.tui.details import empty_table, overview, row_details
+from total.tui.dialogs import FieldsQuestion
 from total.tui.form import Form
-from total.tui.grid import Grid
+from total.tui.grid import RowGrid
 from total.tui.messages import EditAbandoned, SpecEdited
 from total.tui.rows import columns_of, is_relevant
 
@@ -29,6 +34,7 @@ class TablePane(Vertical):
         Binding("a,insert", "add", "Add", tooltip="Add a row."),
         Binding("c", "duplicate", "Duplicate", show=False, tooltip="Duplicate the row."),
         Binding("d,delete", "delete", "Delete", tooltip="Delete the row."),
+        Binding("i", "import_csv", "Import", show=False, tooltip="Replace the table by a CSV file."),
         Binding("K,shift+up", "move(-1)", "Move up", show=False, tooltip="Move the row up."),
         Binding("J,shift+down", "move(1)", "Move down", show=False, tooltip="Move the row down."),
     ]
@@ -38,7 +44,7 @@ class TablePane(Vertical):
         self.table = "system"
         self._spec, self._review = spec, review
         self._cursors = dict.fromkeys(TABLES, (0, "name"))
-        self.grid = Grid()
+        self.grid = RowGrid()
         self._details = Static(id="details")
         self._overview = Static(id="overview")
         self._help = Static(classes="help", markup=False)
@@ -61,6 +67,10 @@ class TablePane(Vertical):
         return self._cursors[self.table][1]
 
     @property
+    def cursor(self) -> tuple[int, str]:
+        return self.grid.cursor_row, self.grid.column_name
+
+    @property
     def _row_count(self) -> int:
         return len(self._spec.tables[self.table])
 
@@ -79,7 +89,7 @@ class TablePane(Vertical):
         if self.form and self.form.has_class("-cell"):
             return
         width = self.size.width or self.app.size.width
-        with self.grid.prevent(Grid.CellHighlighted):
+        with self.grid.prevent(RowGrid.CellHighlighted):
             self.grid.show(self._spec, self._review, self.table, self._row, self._column, width)
         self.grid.set_class(not self._row_count, "-empty")
         self._cursors[self.table] = (self._row, self.grid.column_name)
@@ -114,7 +124,7 @@ class TablePane(Vertical):
             return False
         if action in ("add", "duplicate", "delete", "move") and self.table == "system":
             return False
-        return action == "add" or self._row_count > 0
+        return action in ("add", "import_csv") or self._row_count > 0
 
     async def on_data_table_cell_selected(self) -> None:
         if not self.form:
@@ -150,6 +160,27 @@ class TablePane(Vertical):
         row = self.grid.cursor_row
         self.notify(f'Deleted "{self._spec.tables[self.table][row].name}". Press u to undo.', markup=False, timeout=3)
         self._change(self._spec.without(self.table, row), row)
+
+    def action_import_csv(self) -> None:
+        def use(fields: dict[str, str]) -> None:
+            self._import(read_text(Path(os.path.expanduser(fields["file"].strip()))), merge=False)  # noqa: PTH111  It never raises.
+
+        words = "Its first row names the columns. It replaces this table, and u undoes that. Rows can also be pasted."
+        self.app.push_screen(FieldsQuestion(f"Import {self.table} from CSV", {"file": ""}, words, use))
+
+    def on_paste(self, event: events.Paste) -> None:
+        if not self.form:
+            try:
+                self._import(decoded_text(event.text.encode(errors="replace")), merge=True)
+            except (InputError, LimitError) as error:
+                self.notify(str(error), title="Not pasted", severity="error", timeout=12, markup=False)
+
+    def _import(self, text: str, *, merge: bool) -> None:
+        from total.tables.sheets.delimited import with_table
+
+        spec = with_table(self._spec, self.table, text, merge=merge)
+        self.notify(f"The table now has {counted(len(spec.tables[self.table]), 'row')}. Press u to undo.", timeout=3)
+        self._change(spec, 0)
 
     def action_move(self, step: int) -> None:
         row = self.grid.cursor_row

@@ -8,8 +8,9 @@ from textual.timer import Timer
 
 from total.analysis.documents import TextDocument
 from total.diagnostics import Problem, Severity, TextPlace
-from total.tui.dialogs import ValuesQuestion
+from total.tui.dialogs import FieldsQuestion
 from total.tui.draft import Draft
+from total.tui.questioning import Subject
 from total.tui.source_pane import SourcePane
 from total.tui.summary import Status
 from total.tui.worker import Worker
@@ -65,6 +66,19 @@ class TextWorkspace(Workspace):
             self.action_tab(0)
             self._pane.area.move_cursor((problem.place.line - 1, problem.place.column - 1), center=True)
 
+    def subject(self) -> Subject:
+        from total.tui.subjects import text_subject
+
+        document, area, result = _text_document(self.draft), self._pane.area, self.status.result
+        line = area.document.get_line(area.cursor_location[0]) if self.tab == "source" else ""
+        return text_subject(
+            document.text, line, dict(document.settings), result.headline.worst.time if result else None
+        )
+
+    def use_values(self, values: dict[str, str]) -> None:
+        self.draft.document = self.draft.document.with_settings(values)
+        self.follow_document()
+
     def set_status(self, status: Status) -> None:
         super().set_status(status)
         if self.problems != self._marked:
@@ -85,11 +99,14 @@ class TextWorkspace(Workspace):
         self._pane.area.undo() if steps < 0 else self._pane.area.redo()
 
     def action_give_values(self) -> None:
-        def use(values: dict[str, str] | None) -> None:
-            if values is not None:
-                self.draft.document = replace(_text_document(self.draft), settings=values)
-                self.follow_document()
+        def use(values: dict[str, str]) -> None:
+            given = {name: value for name, value in values.items() if value.strip()}
+            self.draft.document = replace(_text_document(self.draft), settings=given)
+            self.follow_document()
 
         awaited = {problem.awaits_value: "" for problem in self.status.errors if problem.awaits_value}
         settings = _text_document(self.draft).settings
-        self.app.push_screen(ValuesQuestion({**awaited, **settings, "TIME": settings.get("TIME", "")}), use)
+        words = "These are not saved in the file. An empty field uses the file's value."
+        self.app.push_screen(
+            FieldsQuestion("Values", {**awaited, **settings, "TIME": settings.get("TIME", "")}, words, use)
+        )

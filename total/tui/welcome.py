@@ -9,12 +9,12 @@ from textual.screen import Screen
 from textual.widgets import Footer, OptionList, Static
 from textual.widgets.option_list import Option
 
-from total import __version__
 from total.analysis.documents import SpecDocument
 from total.tables.spec import Spec
 from total.tables.starters import starters
 from total.tui.draft import Draft
 from total.tui.messages import OpenDraft, PickFile
+from total.version import __version__
 
 
 class Welcome(Screen[None]):

@@ -6,10 +6,11 @@ The child stays warm between jobs. A newer job supersedes the one that is runnin
 import contextlib
 import pickle
 import subprocess
-import sys
 import threading
 from collections.abc import Callable
 from typing import TYPE_CHECKING
+
+from total.children import start_child
 
 if TYPE_CHECKING:
     from total.tui.jobs import Job
@@ -31,14 +32,7 @@ class Worker:
     def start(self) -> None:
         with self._lock:
             if self._process is None:
-                # -P keeps files in the user's folder from being imported in place of libraries.
-                self._process = subprocess.Popen(
-                    [sys.executable, "-P", "-m", "total.tui.worker_process"],
-                    stdin=subprocess.PIPE,
-                    stdout=subprocess.PIPE,
-                    stderr=subprocess.DEVNULL,
-                    start_new_session=True,
-                )
+                self._process = start_child("total.tui.worker_process")
                 threading.Thread(target=self._listen, args=(self._process,), daemon=True).start()
 
     def submit(self, job: "Job", deliver: Callable[[object], object]) -> None:

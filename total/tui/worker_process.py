@@ -1,36 +1,24 @@
-"""The child's side of `Worker`. It ends when its input closes, so it never outlives the interface."""
+"""The child's side of `Worker`."""
 
 import contextlib
-import gc
 import os
 import pickle
 import queue
 import sys
-import threading
 import time
+from typing import Any
 
+from total.children import requests_of_parent
 from total.diagnostics import InputError, LimitError, Problem
 from total.progress import Monitor
 from total.tui.worker import FINISHED, STARTED
 
 _QUIET_SECONDS = 0.25
 _REPORT_SECONDS = 0.1
-_CLEAN_UP_SECONDS = 1.0
-
-_requests: queue.SimpleQueue[tuple[int, bytes] | None] = queue.SimpleQueue()
 
 
 class _Superseded(BaseException):
     pass
-
-
-def _read_requests() -> None:
-    with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
-        while True:
-            _requests.put(pickle.load(sys.stdin.buffer))
-    _requests.put(None)
-    time.sleep(_CLEAN_UP_SECONDS)
-    os._exit(0)
 
 
 def _send(number: int, update: object) -> None:
@@ -38,14 +26,14 @@ def _send(number: int, update: object) -> None:
     sys.stdout.buffer.flush()
 
 
-def _run(number: int, pickled_job: bytes) -> None:
+def _run(requests: queue.SimpleQueue[Any], number: int, pickled_job: bytes) -> None:
     from total.tui.jobs import Failure, Progress
 
     due, latest = time.monotonic() + _QUIET_SECONDS, ""
 
     def report(message: str) -> None:
         nonlocal due, latest
-        if not _requests.empty():
+        if not requests.empty():
             raise _Superseded
         latest = message or latest
         if time.monotonic() >= due:
@@ -69,16 +57,15 @@ def _run(number: int, pickled_job: bytes) -> None:
 
 
 def main() -> None:
-    threading.Thread(target=_read_requests, daemon=True).start()
-    gc.set_threshold(100_000)
+    requests = requests_of_parent()
     # Loaded now, while the user is still looking at the first screen.
     import total.analysis.systems  # noqa: F401
 
     with contextlib.suppress(BrokenPipeError):
-        while request := _requests.get():
-            if _requests.empty():
+        while request := requests.get():
+            if requests.empty():
                 _send(request[0], STARTED)
-                _run(*request)
+                _run(requests, *request)
                 _send(request[0], FINISHED)
     os._exit(0)
 

@@ -14,6 +14,7 @@ from textual.widget import Widget
 from textual.widgets import Footer
 
 from total.diagnostics import Problem
+from total.report.exports import export_suffixes
 from total.results import METHODS, Result
 from total.tui.bars import Tab, TabBar, TitleBar
 from total.tui.channel import Channel
@@ -21,8 +22,9 @@ from total.tui.code_view import CodeView
 from total.tui.draft import Draft
 from total.tui.jobs import Export, Exported, Failure, Listing, Preview, Progress, Solve
 from total.tui.messages import PickFile, ShowStart
+from total.tui.questioning import QUESTION_KEYS, QUESTIONS, Questioner, Subject
 from total.tui.results_view import ResultsView
-from total.tui.summary import Status, Summary, status_line
+from total.tui.summary import Pin, Status, Summary, status_line
 from total.tui.worker import Worker
 
 _MODEL_TITLES = {".ast": "ASSIST model", ".mod": "SURE model"}
@@ -44,7 +46,8 @@ class Workspace(Screen[None]):
         Binding("r,ctrl+y", "travel(1)", "Redo", show=False, tooltip="Redo what was undone."),
         Binding("s,ctrl+s", "save(False)", "Save", tooltip="Save the file."),
         Binding("S", "save(True)", "Save as", show=False, tooltip="Save the file under another name."),
-        Binding("x", "export", "Export", tooltip="Export the model for NASA's programs."),
+        Binding("x", "export", "Export", tooltip="Export a model, a workbook or a report."),
+        *QUESTION_KEYS,
         Binding("o", "open", "Open", show=False, tooltip="Open a file."),
         Binding("n", "start", "New", show=False, tooltip="Choose a starter or a blank system."),
         Binding("m", "next_method", "Method", show=False, tooltip="Change the method: tight, sure or exact."),
@@ -67,6 +70,8 @@ class Workspace(Screen[None]):
         self.tab = self.tabs[0]
         self._methods: tuple[str, ...] = METHODS[:1]
         self._problem_index = -1
+        self._questioner = Questioner(self._take_values)
+        self._pin: Pin | None = None
         self._solving = Channel(self, solver, self._on_solving)
         self._previewing = Channel(self, Worker(), self._on_previewing)
         self._exporting = Channel(self, Worker(), self._on_exporting)
@@ -101,6 +106,12 @@ class Workspace(Screen[None]):
     def go_to(self, problem: Problem) -> None:
         raise NotImplementedError
 
+    def subject(self) -> Subject:
+        raise NotImplementedError
+
+    def use_values(self, values: dict[str, str]) -> None:
+        raise NotImplementedError
+
     def compose(self) -> ComposeResult:
         yield self._title_bar
         yield self._tab_bar
@@ -120,9 +131,10 @@ class Workspace(Screen[None]):
     def on_unmount(self) -> None:
         self._previewing.worker.stop()
         self._exporting.worker.stop()
+        self._questioner.worker.stop()
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        return (not self.is_typing or action == "help") and (action != "export" or bool(self._exports))
+        return not self.is_typing or action == "help"
 
     def follow_document(self) -> None:
         if self._solving.job != Solve(self.draft.document, self._methods):
@@ -147,7 +159,7 @@ class Workspace(Screen[None]):
         return [tab for tab in self.tabs if tab not in self._extra_tabs or tab == self.tab or self.is_in_use(tab)]
 
     def set_status(self, status: Status) -> None:
-        self.status = status
+        self.status = status = replace(status, pin=self._pin, document=self.draft.document)
         self._summary.show(status, is_brief=self.is_typing)
         self._results.show(status)
         self._results_beside.show(status)
@@ -271,7 +283,8 @@ class Workspace(Screen[None]):
             self.notify("There is no model to export yet. Press p for what is missing.", severity="warning")
         else:
             preferred = self.tab if self.tab in self._exports else None
-            choose_exports(self.app, self.draft, self._exports, preferred, self._export)
+            suffixes = tuple(each for each in export_suffixes(self.draft.document) if each != ".toml")
+            choose_exports(self.app, self.draft, suffixes, preferred, self._export)
 
     def _export(self, paths: list[Path]) -> None:
         self._summary.border_subtitle = "Exporting…"
@@ -283,8 +296,8 @@ class Workspace(Screen[None]):
                 self._summary.border_subtitle = f"{message} · Esc cancels the export"
             case Failure(problems):
                 self._end_export(next(str(problem) for problem in problems if problem.is_error), is_error=True)
-            case Exported(path, is_last):
-                self.notify(f"Wrote {path}", timeout=3, markup=False)
+            case Exported(path, is_last, warnings):
+                self.notify("\n".join([f"Wrote {path}", *warnings]), timeout=3 + 5 * len(warnings), markup=False)
                 if is_last:
                     self._end_export()
 
@@ -293,6 +306,37 @@ class Workspace(Screen[None]):
         self.set_status(self.status)
         if words:
             self.notify(words, severity="error" if is_error else "information", timeout=10, markup=False)
+
+    def action_questions(self) -> None:
+        from total.tui.dialogs import Menu
+
+        items = {key: (title, words) for key, (_, title, words) in QUESTIONS.items()}
+        menu = Menu("Analyse", items, "These keys work without the menu too. For a report, press x.")
+        self.app.push_screen(menu, lambda key: self.action_ask(QUESTIONS[key][0]) if key else None)
+
+    def action_ask(self, question: str) -> None:
+        if question == "pin":
+            self._toggle_pin()
+        elif self.known_errors:
+            self.notify("There is no model to ask about yet. Press p for what is missing.", severity="warning")
+        else:
+            self._questioner.ask(
+                self.app, question, self.draft.document, self.draft.title, self.subject(), self._methods[0]
+            )
+
+    def _toggle_pin(self) -> None:
+        if self._pin:
+            self._pin = None
+        elif self.status.result and self.status.is_current:
+            self._pin = Pin(self.draft.document, self.status.result)
+        else:
+            self.notify("There is no result to pin yet.", timeout=2)
+        self.set_status(self.status)
+
+    def _take_values(self, values: dict[str, str] | None) -> None:
+        if values:
+            self.use_values(values)
+            self.notify(", ".join(f"{name} = {value}" for name, value in values.items()), timeout=3, markup=False)
 
     def action_open(self) -> None:
         self.after_saving_or_discarding(lambda: self.post_message(PickFile()))

@@ -1,0 +1,93 @@
+"""Why a design fails: its likeliest sequences, its sensitivities and its mean life."""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from total.analysis.documents import Document
+from total.analysis.studies import Piece, study_of
+from total.answers import Explanation, FailureSequence
+from total.diagnostics import LimitError
+from total.markov.instance import Start
+from total.progress import SILENT, Monitor
+from total.solve.ladders import NONE, Ladder, ladders
+from total.solve.methods import solve
+
+MOST_SEQUENCES = 10
+_LEAST_SHARE = 1e-3
+_ORDINALS = ("second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth")
+
+
+def explain(document: Document, monitor: Monitor = SILENT) -> Explanation:
+    *_, last = explain_in_stages(document, monitor)
+    return last
+
+
+def explain_in_stages(document: Document, monitor: Monitor) -> Iterator[Explanation]:
+    study = study_of(document, monitor)
+    yield (found := Explanation(*study.solved()))
+    pieces, upper = study.pieces(), found.point.upper
+    sequences = [each for piece in pieces for each in _sequences(piece, monitor)]
+    # Independent parts can both fail, so where failure is likely their probabilities add up to more than the system's.
+    whole = max(upper, _sum_of_parts(pieces, upper, monitor), sum(each.probability for each in sequences)) or 1
+    sequences = sorted((replace(each, share=each.probability / whole) for each in sequences), key=lambda s: -s.share)
+    notes = ["Sequences and single points are listed only within one phase, from a start with no fault."] * any(
+        piece.phase for piece in pieces
+    )
+    found = replace(
+        found,
+        sequences=tuple(each for each in sequences[:MOST_SEQUENCES] if each.share >= _LEAST_SHARE),
+        single_points=tuple(each for each in sequences if each.faults <= 1),
+        has_no_single_point=bool(sequences) and not notes and all(each.faults > 1 for each in sequences),
+        notes=(*study.notes, *notes),
+    )
+    yield found
+    ranked = sorted(study.sensitivities() if upper > 1e-250 else (), key=lambda each: -round(abs(each.shown[1]), 4))
+    yield (found := replace(found, sensitivities=tuple(ranked)))
+    try:
+        found = replace(found, mttf=study.lifetime())
+    except LimitError as error:
+        notes.append(str(error))
+    yield replace(found, notes=(*study.notes, *notes), is_complete=True)
+
+
+def _sum_of_parts(pieces: list[Piece], upper: float, monitor: Monitor) -> float:
+    if upper < 1e-4 or (len(pieces) == 1 and pieces[0].copies == 1):
+        return upper
+    return sum(piece.copies * solve(piece.instance, "tight", monitor).upper for piece in pieces)
+
+
+def _sequences(piece: Piece, monitor: Monitor) -> Iterator[FailureSequence]:
+    instance, events = piece.instance, piece.narration.events
+    if piece.phase:
+        is_fresh = instance.start.states == instance.model.start
+        instance = replace(instance, start=Start(*(each[is_fresh] for each in vars(instance.start).values())))
+    if not instance.start.upper.any():
+        return
+    subjects = np.unique([event.subject for event in events], return_inverse=True)[1]
+    ranks = np.array([event.rank for event in events])
+    merged: dict[tuple[str, str, int], float] = {}
+    for ladder in ladders(instance, piece.narration.event_of_rate, subjects, ranks, MOST_SEQUENCES, monitor):
+        key = _words(ladder, piece), instance.model.causes[ladder.cause].label, sum(s.is_slow for s in ladder.steps)
+        merged[key] = merged.get(key, 0) + ladder.probability * piece.copies
+    for (words, cause, faults), probability in merged.items():
+        yield FailureSequence(f"in {piece.phase}: " * bool(piece.phase) + words, cause, probability, 0, faults)
+
+
+def _words(ladder: Ladder, piece: Piece) -> str:
+    events, phrases = piece.narration.events, []
+    for _, alike in itertools.groupby(ladder.steps, lambda step: step.event):
+        for repeat, step in enumerate(alike):
+            event = events[step.event]
+            words = (
+                f"a {_ORDINALS[repeat - 1]}" if 0 < repeat <= len(_ORDINALS) else "another" if repeat else event.words
+            )
+            if step.during != NONE:
+                awaited = events[step.during]
+                words += f" before {awaited.ending}" + f" in {awaited.subject}" * (awaited.subject != event.subject)
+            phrases.append(words)
+    if len(phrases) > len(_ORDINALS) + 2:
+        phrases[3:-2] = [f"{len(phrases) - 5} more"]
+    return ", then ".join(phrases)

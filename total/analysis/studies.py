@@ -1,0 +1,71 @@
+"""A document's models, held so that questions can be asked of them. Each kind of file has its own study."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+
+from total.analysis.documents import Document, SpecDocument, TextDocument
+from total.analysis.narration import Narration
+from total.answers import Sensitivity
+from total.markov.instance import Instance
+from total.progress import Monitor
+from total.results import Lifetime, Point, Result
+
+STEP = 1e-5
+_NEAR_ONE = 0.9
+
+
+@dataclass(frozen=True)
+class Piece:
+    """One model: an independent part of a system, in one phase of its mission."""
+
+    title: str
+    instance: Instance
+    narration: Narration
+    copies: int = 1
+    phase: str = ""
+
+
+class Study(ABC):
+    notes: list[str]
+
+    @abstractmethod
+    def pieces(self) -> list[Piece]:
+        """This solves no more than it must."""
+
+    @abstractmethod
+    def whole(self) -> Piece:
+        """The one model that an export holds."""
+
+    @abstractmethod
+    def solved(self) -> tuple[Result, Point]:
+        """The result, and the point of it that is explained."""
+
+    @abstractmethod
+    def sensitivities(self) -> Iterator[Sensitivity]: ...
+
+    @abstractmethod
+    def lifetime(self) -> Lifetime | None: ...
+
+
+def study_of(document: Document, monitor: Monitor) -> Study:
+    from total.analysis.spec_study import SpecStudy
+    from total.analysis.text_study import TextStudy
+
+    if isinstance(document, SpecDocument):
+        return SpecStudy(document.spec, monitor)
+    assert isinstance(document, TextDocument)
+    return TextStudy(document, monitor)
+
+
+def looks_like_coverage(value: float) -> bool:
+    return _NEAR_ONE <= value < 1
+
+
+def sensitivity(
+    name: str, value: Decimal | float, lowered_by: Decimal | float, change: float, *, is_coverage: bool
+) -> Sensitivity:
+    """`change` is the relative change in the probability when the value is lowered a little."""
+    slope = -change / float(lowered_by)
+    return Sensitivity(name, slope * float(value), -slope * float(1 - value) if is_coverage else None)

@@ -1,0 +1,146 @@
+"""The Python interface. Its public names are those that `total` itself lists."""
+
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+from rich.console import Console, RenderableType
+
+import total.results as results
+from total.analysis.documents import Document, SpecDocument, open_document
+from total.analysis.sweeps import Sweep as _Values
+from total.analysis.sweeps import solve_sweep
+from total.diagnostics import listing, refusal
+from total.progress import MOST_POINTS
+from total.report import exports
+from total.report.terminal import result_view
+from total.tables.reading import read_spec
+from total.tables.schema import FORMAT
+
+Method = Literal["tight", "sure", "exact"]
+
+
+class _Shown:
+    """Displays as `total solve` prints, in a terminal, through Rich and in a notebook."""
+
+    _result: results.Result
+
+    def __rich__(self) -> RenderableType:
+        return result_view(self._result)
+
+    def __str__(self) -> str:
+        console = Console(width=100, color_system=None, force_jupyter=False, highlight=False)
+        with console.capture() as capture:
+            console.print(self)
+        return "\n".join(line.rstrip() for line in capture.get().splitlines())
+
+    __repr__ = __str__
+
+    def _repr_html_(self) -> str:
+        from total.report.html import result_html
+
+        return result_html(self._result)
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """A probability lies between these."""
+
+    lower: float
+    upper: float
+
+
+class Result(_Shown):
+    """Of a file with several runs, this is the last, or ORPROB's. Of a file's own sweep, it is the worst point."""
+
+    def __init__(self, result: results.Result) -> None:
+        point = result.headline.worst
+        self._result = result
+        self.lower: float = point.lower
+        self.upper: float = point.upper
+        self.time: float = point.time
+        self.verdict: Literal["met", "missed", "undecided"] | None = (
+            None if result.target is None else point.verdict(result.target)
+        )
+        self.causes: dict[str, Bounds] = {}
+        for cause in point.causes:
+            earlier = self.causes.get(cause.label, Bounds(0, 0))
+            self.causes[cause.label] = Bounds(earlier.lower + cause.lower, earlier.upper + cause.upper)
+        self.levels: dict[str, Bounds] = {level.label: Bounds(level.lower, level.upper) for level in point.levels}
+        self.unavailability: float | None = point.availability.unavailability if point.availability else None
+        self.warnings: list[str] = result.warnings
+
+
+class Sweep(_Shown):
+    """The three lists have an item for each point."""
+
+    def __init__(self, result: results.Result) -> None:
+        self._result, points = result, result.headline.points
+        self.values: list[float] = [point.value or 0.0 for point in points]
+        self.lower: list[float] = [point.lower for point in points]
+        self.upper: list[float] = [point.upper for point in points]
+        self.warnings: list[str] = result.warnings
+
+
+class System:
+    """A spec, an ASSIST file or a SURE file, from `load` or `build`. It never changes."""
+
+    def __init__(self, document: Document, source: Path | None = None) -> None:
+        self._document, self._source = document, source
+
+    def __repr__(self) -> str:
+        name = self._document.spec.name if isinstance(self._document, SpecDocument) else ""
+        return f"<total.System {name or self._source or ''}>"
+
+    def with_values(self, values: Mapping[str, str | float]) -> "System":
+        """Return a copy with other values for some cells, parameters or constants, named as for --set."""
+        return System(self._document.with_settings({name: str(value) for name, value in values.items()}), self._source)
+
+    def solve(self, method: Method = "tight") -> Result:
+        return Result(self._document.solve(_known(method)))
+
+    def sweep(self, name: str, values: Iterable[float], method: Method = "tight") -> Sweep:
+        """Solve at each value. For a spec, they are per hour or in hours."""
+        numbers = tuple(float(value) for _, value in zip(range(MOST_POINTS + 1), values, strict=False))
+        if not 1 <= len(numbers) <= MOST_POINTS:
+            raise refusal(f"A sweep takes 1 to {MOST_POINTS:,} values.")
+        return Sweep(solve_sweep(self._document, _Values(name, numbers), _known(method)))
+
+    def export(self, path: str | os.PathLike[str]) -> None:
+        """Write the format that the suffix names, as `total export` does."""
+        exports.require_other_file(Path(path), self._source)
+        exports.export(self._document, Path(path))
+
+
+def _known(method: str) -> str:
+    if method not in results.METHODS:
+        raise refusal(f'The method is {listing(results.METHODS)}, not "{method}".')
+    return method
+
+
+def load(path: str | os.PathLike[str]) -> System:
+    """Read a .toml, .xlsx, .ast or .mod file."""
+    return System(open_document(Path(path)), Path(path).absolute())
+
+
+def build(tables: Mapping[str, Any]) -> System:
+    """Make a system from the keys and tables of a spec, as dictionaries and lists. `format` may be left out."""
+    import tomlkit
+
+    try:
+        document = SpecDocument(read_spec(tomlkit.dumps(_plain({"format": FORMAT, **tables}))))
+    except (TypeError, ValueError) as error:
+        raise refusal(f"A spec holds only text, numbers, lists and dictionaries. {error}") from None
+    document.check()
+    return System(document)
+
+
+def _plain(value: Any) -> Any:
+    """Leave out what is None, and take numpy's numbers too."""
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items() if item is not None}
+    if isinstance(value, Sequence | Iterator) and not isinstance(value, str):
+        return [_plain(item) for item in value]
+    return value.item() if hasattr(value, "item") else value

@@ -1,0 +1,111 @@
+"""`total explain` and `total search`."""
+
+import sys
+from typing import Annotated
+
+import typer
+from rich.console import Console
+
+from total.cli.options import (
+    Csv,
+    File,
+    Json,
+    MaxMemory,
+    MaxStates,
+    Method,
+    Methods,
+    Scheduler,
+    Settings,
+    Tables,
+    Time,
+    check_output_options,
+    load,
+)
+from total.cli.outcomes import BAD_INPUT, NOT_PROVED, exit_statuses, monitored, print_problems
+from total.cli.settings import split_settings
+from total.diagnostics import refusal
+from total.progress import DEFAULT_MAX_STATES
+
+
+def explain(
+    file: File,
+    time: Time = None,
+    settings: Settings = None,
+    tables: Tables = None,
+    json: Json = False,
+    state: Annotated[
+        str | None, typer.Option(metavar="N", help="Show one state of the model instead: its number, or start.")
+    ] = None,
+    part: Annotated[int, typer.Option(metavar="N", help="With --state, which independent part or phase.")] = 1,
+    max_states: MaxStates = DEFAULT_MAX_STATES,
+    max_memory: MaxMemory = None,
+) -> None:
+    """Tell why it fails: causes, likeliest sequences, sensitivities and MTTF."""
+    from total.analysis import browsing, explaining
+    from total.report.explanation import explanation_json, explanation_view
+    from total.report.states import state_json, state_text
+    from total.report.terminal import point_view
+
+    console = Console(highlight=False)
+    with exit_statuses(str(file)):
+        document = load(file, settings, tables, time)
+        if state is not None:
+            if not (state.isdecimal() and len(state) < 12) and state.lower() != "start":
+                raise refusal(f'--state takes a number or "start", not "{state}".')
+            with monitored(max_states, max_memory) as monitor:
+                view = browsing.state_view(document, part - 1, int(state) if state.isdecimal() else None, monitor)
+                probability = browsing.state_probabilities(document, part - 1, monitor).probabilities[view.index]
+            sys.stdout.write(state_json(view, probability)) if json else console.print(state_text(view, probability))
+            return
+        with monitored(max_states, max_memory) as monitor:
+            found = explaining.explain(document, monitor)
+        print_problems(found.result.problems, str(file))
+        if json:
+            sys.stdout.write(explanation_json(found))
+        else:
+            console.print(point_view(found.result, found.result.runs[-1], found.point), "")
+            console.print(explanation_view(found, console.width))
+
+
+def search(
+    file: File,
+    choose: Annotated[
+        list[str],
+        typer.Option(metavar="NAME=A,B,C", help="Values for anything that --set takes; 1..4 too. Repeatable."),
+    ],
+    method: Methods = Method.TIGHT,
+    time: Time = None,
+    settings: Settings = None,
+    tables: Tables = None,
+    require: Annotated[
+        float | None,
+        typer.Option(metavar="P", help="Take P as the target. Exit with status 1 unless a design meets it."),
+    ] = None,
+    scheduler: Scheduler = None,
+    json: Json = False,
+    csv: Csv = False,
+    max_states: MaxStates = DEFAULT_MAX_STATES,
+    max_memory: MaxMemory = None,
+) -> None:
+    """Rank every combination of some choices, and find the cheapest that meets the target."""
+    from total.analysis import searching
+    from total.report.designs import search_csv, search_json, search_view
+
+    with exit_statuses(str(file)):
+        check_output_options(json, csv, require)
+        document, texts = load(file, settings, tables, time), split_settings(choose, "--choose")
+        if len(texts) < len(choose):
+            raise refusal("--choose has one name twice. Give all its values at once.")
+        choices = {name: searching.values_of(text) for name, text in texts.items()}
+        with monitored(max_states, max_memory) as monitor:
+            designs = list(searching.search(document, choices, require, method.value, monitor, scheduler))
+        found = searching.ranked(designs, choices, by_units=searching.counts_units(document))
+        if json or csv:
+            sys.stdout.write(search_json(found) if json else search_csv(found))
+        else:
+            Console(highlight=False).print(search_view(found))
+        if all(design.error for design in designs):
+            print(f"No design could be solved. {found.designs[0].error}", file=sys.stderr)
+            raise typer.Exit(BAD_INPUT)
+        if require is not None and not found.designs[0].meets_target:
+            raise typer.Exit(NOT_PROVED)
