@@ -18,7 +18,7 @@ def blocks(page, language):
     return [text for kind, text in found if kind == language]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/commands.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/commands.md", "docs/analysis.md"])
 def test_the_commands_shown_run(folder, monkeypatch, page):
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=":")
     for name in ("specs", "examples"):
@@ -31,6 +31,12 @@ def test_the_commands_shown_run(folder, monkeypatch, page):
         assert done.returncode == 0, (command, done.stderr)
 
 
+def test_the_python_shown_runs(folder):
+    shutil.copytree(ROOT / "specs", folder / "specs")
+    exec(blocks("docs/python.md", "python")[0], {})
+    assert "DEATHIF" in (folder / "sift.ast").read_text()
+
+
 def test_the_models_shown_solve(folder):
     (folder / "shown.toml").write_text(blocks("docs/tables.md", "toml")[0])
     assert 0 < only_point(open_document(folder / "shown.toml").solve()).lower < 1e-3
@@ -38,13 +44,15 @@ def test_the_models_shown_solve(folder):
     assert len(solve_mod(blocks("docs/sure.md", "")[0]).runs[0].points) == 3
 
 
-@pytest.mark.parametrize("path", sorted((ROOT / "examples").iterdir()), ids=lambda path: path.name)
+@pytest.mark.parametrize(
+    "path", [*(ROOT / "examples").glob("*.ast"), *(ROOT / "examples").glob("*.mod")], ids=lambda path: path.name
+)
 def test_the_examples_have_no_warnings(path):
     assert not open_document(path, ask=lambda _: "0.999").check()
 
 
 def test_every_column_is_explained():
-    text = "".join((ROOT / "docs" / page).read_text() for page in ("tables.md", "more-tables.md"))
+    text = "".join((ROOT / "docs" / page).read_text() for page in ("tables.md", "more-tables.md", "analysis.md"))
     assert not [name for table in TABLES.values() for name in table.columns if f"`{name}`" not in text]
 
 

@@ -12,8 +12,7 @@ class FailureSequence:
     cause: str
     probability: float
     share: float
-    faults: int
-    """How many slow events it takes."""
+    is_single_fault: bool
 
 
 @dataclass(frozen=True)

@@ -39,8 +39,8 @@ def explain_in_stages(document: Document, monitor: Monitor) -> Iterator[Explanat
     found = replace(
         found,
         sequences=tuple(each for each in sequences[:MOST_SEQUENCES] if each.share >= _LEAST_SHARE),
-        single_points=tuple(each for each in sequences if each.faults <= 1),
-        has_no_single_point=bool(sequences) and not notes and all(each.faults > 1 for each in sequences),
+        single_points=tuple(each for each in sequences if each.is_single_fault),
+        has_no_single_point=bool(sequences) and not notes and not any(each.is_single_fault for each in sequences),
         notes=(*study.notes, *notes),
     )
     yield found
@@ -68,12 +68,12 @@ def _sequences(piece: Piece, monitor: Monitor) -> Iterator[FailureSequence]:
         return
     subjects = np.unique([event.subject for event in events], return_inverse=True)[1]
     ranks = np.array([event.rank for event in events])
-    merged: dict[tuple[str, str, int], float] = {}
+    merged: dict[tuple[str, str, bool], float] = {}
     for ladder in ladders(instance, piece.narration.event_of_rate, subjects, ranks, MOST_SEQUENCES, monitor):
-        key = _words(ladder, piece), instance.model.causes[ladder.cause].label, sum(s.is_slow for s in ladder.steps)
+        key = _words(ladder, piece), instance.model.causes[ladder.cause].label, ladder.is_single_fault
         merged[key] = merged.get(key, 0) + ladder.probability * piece.copies
-    for (words, cause, faults), probability in merged.items():
-        yield FailureSequence(f"in {piece.phase}: " * bool(piece.phase) + words, cause, probability, 0, faults)
+    for (words, cause, is_single), probability in merged.items():
+        yield FailureSequence(f"in {piece.phase}: " * bool(piece.phase) + words, cause, probability, 0, is_single)
 
 
 def _words(ladder: Ladder, piece: Piece) -> str:

@@ -96,9 +96,11 @@ def sweep_points(
         yield finished
 
 
-def solve_sweep(document: Document, sweep: Sweep, method: str = "tight", monitor: Monitor = SILENT) -> Result:
+def solve_sweep(
+    document: Document, sweep: Sweep, method: str = "tight", monitor: Monitor = SILENT, scheduler: str | None = None
+) -> Result:
     """Raise the error of the first point that has one."""
-    outcomes = dict(sweep_points(document, sweep, method, monitor))
+    outcomes = dict(sweep_points(document, sweep, method, monitor, scheduler))
     for _, outcome in sorted(outcomes.items()):
         if not isinstance(outcome, Result):
             raise outcome
@@ -120,10 +122,9 @@ def failed_points(sweep: Sweep, outcomes: Mapping[int, Outcome]) -> list[Problem
 
 def joined_result(sweep: Sweep, outcomes: Mapping[int, Outcome]) -> Result:
     """Of the points that have been solved. With none, raise the first error."""
-    solved = {sweep.values[index]: each for index, each in sorted(outcomes.items()) if isinstance(each, Result)}
-    if not solved:
-        raise next(each for _, each in sorted(outcomes.items()) if not isinstance(each, Result))
     pairs = [(sweep.values[index], each) for index, each in sorted(outcomes.items()) if isinstance(each, Result)]
+    if not pairs:
+        raise next(each for _, each in sorted(outcomes.items()) if not isinstance(each, Result))
     values, results = [value for value, _ in pairs], [result for _, result in pairs]
     if len({len(result.runs) for result in results}) > 1:
         raise refusal(f"The file has more runs at some values of {sweep.name} than at others.")

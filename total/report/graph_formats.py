@@ -35,7 +35,8 @@ def _prism_lines(piece: Piece, rates: np.ndarray) -> Iterator[str]:
     numbers, texts = model.numbers.tolist(), [repr(rate) for rate in rates.tolist()]
     yield f"// {printable(piece.title)}\n"
     yield f"// Written by total {__version__}. States are numbered as in a .mod file.\n"
-    yield f'// The probability of failure is P=? [ F<={time!r} "failed" ]\n\nctmc\n\nmodule model\n'
+    yield f'// The probability of failure is P=? [ F<={time!r} "failed" ]\n'
+    yield "// Storm reads this with --prismcompat.\n\nctmc\n\nmodule model\n"
     start = numbers[piece.instance.start.states[0]]
     yield f"  s : [{numbers[0]}..{max(numbers[-1], numbers[0] + 1)}] init {start};\n\n"
     for state, number in enumerate(numbers):

@@ -46,6 +46,8 @@ class Ladder:
     steps: tuple[Step, ...]
     cause: int
     probability: float
+    is_single_fault: bool
+    """Whether it can happen with one slow event. A ladder of one may also stand for a fault that outlasts another."""
 
 
 def ladders(
@@ -87,6 +89,7 @@ class _Search:
         costs = csr_array(
             (np.where(self._is_slow, 1, 1e-7), model.destinations, model.offsets), shape=transforms.graph.shape
         )
+        self._fast = subgraph(costs, ~self._is_slow & (self._weights > 0))
         steps = dijkstra(subgraph(costs, self._weights > 0), indices=transforms.origins, min_only=True)
         self._level = np.where(np.isfinite(steps) & (model.cause_of == LIVE), steps, NONE).astype(np.int64)
         graph = transforms.graph
@@ -114,11 +117,16 @@ class _Search:
                 break
             expansions += is_deep
             self._monitor.report(f"Finding the likeliest sequences: {len(found)} so far")
-            for step, cause, heads, flows in self._climbs(len(steps), states, inflows):
+            for step, cause, heads, flows, is_direct in self._climbs(len(steps), states, inflows):
                 if cause != LIVE:
                     total = flows.sum(axis=0)
                     probability = float((total[:-1] @ self._contour.weights).real)
-                    found.append((total[-1].real, Ladder((*steps, step), cause, probability)))
+                    found.append(
+                        (
+                            total[-1].real,
+                            Ladder((*steps, step), cause, probability, is_direct and len(steps) + step.is_slow <= 1),
+                        )
+                    )
                 elif promise := float(flows[:, -1].real @ self._outlook[heads]):
                     heapq.heappush(waiting, (bool(steps), -promise, next(order), (*steps, step), heads, flows))
         return sorted((ladder for _, ladder in found if ladder.probability > 0), key=lambda ladder: -ladder.probability)
@@ -154,8 +162,9 @@ class _Search:
 
     def _climbs(
         self, level: int, entered: np.ndarray, inflows: np.ndarray
-    ) -> list[tuple[Step, int, np.ndarray, np.ndarray]]:
-        """Each way up or to failure: its step and cause, the states that it enters, and the flow into each."""
+    ) -> list[tuple[Step, int, np.ndarray, np.ndarray, bool]]:
+        """Each way up or to failure: its step and cause, the states that it enters, the flow into each, and
+        whether fast events alone can lead to it."""
         model, (states, flows) = self._model, self._stay(level, entered, inflows)
         edges = spans(model.offsets[states], model.offsets[states + 1])
         rows = np.arange(len(states)).repeat(np.diff(model.offsets)[states])
@@ -169,12 +178,14 @@ class _Search:
         is_wanted = self._is_failure[heads] | (self._level[heads] > level)
         keys = np.stack([events, is_slow, during, model.cause_of[heads]], axis=1)[is_wanted]
         kinds, kind_of = np.unique(keys, axis=0, return_inverse=True)
-        found = []
+        is_direct, found = reachable(self._fast[states][:, states], np.searchsorted(states, entered)), []
         for number, (event, slow, awaited, cause) in enumerate(kinds.tolist()):
             chosen = is_wanted.nonzero()[0][kind_of.ravel() == number]
             ends, end_of = np.unique(heads[chosen], return_inverse=True)
             passing = csr_array((self._weights[edges[chosen]], (end_of, rows[chosen])), shape=(len(ends), len(states)))
-            found.append((Step(event, bool(slow), awaited), cause, ends, passing @ flows))
+            found.append(
+                (Step(event, bool(slow), awaited), cause, ends, passing @ flows, bool(is_direct[rows[chosen]].any()))
+            )
         return found
 
     def _awaited(self, rows: np.ndarray, events: np.ndarray, is_fast: np.ndarray) -> np.ndarray:

@@ -5,12 +5,13 @@ rate from i to j changes the transform of failure by y_i (x_j - x_i) dq. Where t
 a probability does so by y_i x_j dw.
 
 The backward solve is a forward solve of the time-reversed chain, so it keeps the accuracy of `tight`.
+Where `tight` takes steps in time instead, so does this.
 """
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from total.markov.graphs import subgraph, tails
+from total.markov.graphs import reachable, subgraph, tails
 from total.markov.instance import Instance
 from total.markov.model import LIVE
 from total.progress import Monitor
@@ -18,10 +19,13 @@ from total.solve.contour import TOLERANCE, Contour
 from total.solve.exits import weigh_exits
 from total.solve.network import Network, Solver
 from total.solve.plan import Plan
-from total.solve.transforms import Transforms
+from total.solve.tight import suits_uniformization
+from total.solve.transforms import SCALE, Transforms
+from total.solve.uniformization import meetings, step_count
 
 _AGREEMENT = 1e-4
 _CHUNK = 4096
+_MOST_BYTES_OF_STEPS = 1e9
 _TINY = 1e-250
 
 
@@ -31,33 +35,48 @@ class Slopes:
     def __init__(self, instance: Instance, upper: float, monitor: Monitor) -> None:
         self._instance, model = instance, instance.model
         self._weights = weigh_exits(instance).most
-        self._by_weight, self._by_time, value = np.zeros(model.transition_count), 0.0, 0.0
+        self._by_weight, self._by_time = np.zeros(model.transition_count), 0.0
         self.is_sound = False
         if instance.lee is not None or not instance.time or not upper > _TINY:
             return
+        self._sources, is_end = model.sources(), model.cause_of != LIVE
         with np.errstate(all="ignore"):
             transforms = Transforms(instance, instance.start.upper, monitor, keeps_graph=True)
-            contour, is_end = Contour.for_failure(transforms), model.cause_of != LIVE
-            backward = _Backward(transforms, is_end, float(contour.points[0].real) / 2, monitor)
-            sources = model.sources()
-            for batch in contour.batches(3 * transforms.numbers_per_point):
-                flows = transforms.flows(batch.points, TOLERANCE) * batch.weights
-                failures = flows[is_end].sum(axis=0)
-                value += float(failures.real.sum())
-                self._by_time += float((failures @ batch.points).real)
-                self._add(
-                    np.conj(flows).view(float), backward.at(batch.points).view(float), sources, transforms.is_timed
-                )
+            memory = 8 * step_count(transforms.graph, instance.time) * model.state_count
+            by_steps = suits_uniformization(transforms) and memory < _MOST_BYTES_OF_STEPS
+            value = (self._by_steps if by_steps else self._by_transforms)(transforms, is_end, monitor)
         self._is_markov = transforms.is_markov
         self._by_rate = np.bincount(model.rate_ids, self._by_weight, len(instance.rates))
-        self._is_unknown = (self._weights == 0) & backward.is_reached[sources]
+        self._is_unknown = (self._weights == 0) & reachable(transforms.graph, transforms.origins)[self._sources]
         self.is_sound = abs(value - upper) <= _AGREEMENT * upper
         if self._is_markov:
             # Making every rate faster is making the mission longer. That shows any digits lost in fast loops.
-            scaling, stretching = float(self._by_rate @ instance.rates[:, 0]), self._by_time * instance.time
-            self.is_sound &= abs(scaling - stretching) <= _AGREEMENT * upper
+            scaling = float(self._by_rate @ instance.rates[:, 0])
+            self._by_time = scaling / instance.time if by_steps else self._by_time
+            self.is_sound &= abs(scaling - self._by_time * instance.time) <= _AGREEMENT * upper
 
-    def _add(self, flows: np.ndarray, failures: np.ndarray, sources: np.ndarray, is_timed: np.ndarray) -> None:
+    def _by_transforms(self, transforms: Transforms, is_end: np.ndarray, monitor: Monitor) -> float:
+        """Return the probability of failure as this finds it."""
+        contour, value = Contour.for_failure(transforms), 0.0
+        backward = _Backward(transforms, is_end, float(contour.points[0].real) / 2, monitor)
+        for batch in contour.batches(3 * transforms.numbers_per_point):
+            flows = transforms.flows(batch.points, TOLERANCE) * batch.weights
+            failures = flows[is_end].sum(axis=0)
+            value += float(failures.real.sum())
+            self._by_time += float((failures @ batch.points).real)
+            self._add(np.conj(flows).view(float), backward.at(batch.points).view(float), transforms.is_timed)
+        return value
+
+    def _by_steps(self, transforms: Transforms, is_end: np.ndarray, monitor: Monitor) -> float:
+        start, time, value = transforms.starting_flows() / SCALE, self._instance.time, 0.0
+        for flows, failures in meetings(transforms.graph, start, time, is_end, monitor):
+            # Whatever the time, the chance of being anywhere and then failing is that of failing.
+            value += float(np.vdot(flows, failures)) / time
+            self._add(flows, failures, transforms.is_timed)
+        return value
+
+    def _add(self, flows: np.ndarray, failures: np.ndarray, is_timed: np.ndarray) -> None:
+        sources = self._sources
         staying, heads = np.einsum("ij,ij->i", flows, failures) * is_timed, self._instance.model.destinations
         for first in range(0, len(sources), _CHUNK):
             chunk = slice(first, first + _CHUNK)

@@ -66,15 +66,21 @@ def _bounds_from(instance: Instance, start: np.ndarray, monitor: Monitor) -> Bou
     return Bounds(lower[:count], upper[:count], occupancy[0], occupancy[1], transforms.is_markov)
 
 
-def _by_uniformization(transforms: Transforms, monitor: Monitor) -> Interval | None:
-    """Bound the causes, then the operational states, if this is the quicker way."""
+def suits_uniformization(transforms: Transforms) -> bool:
+    """Whether that is the quicker way."""
     graph = transforms.cyclic_graph
     if graph is None or not transforms.is_markov:
-        return None
+        return False
     steps = uniformization.step_count(graph, transforms.mission)
     is_quick = steps <= _FEW_STEPS and transforms.plan.largest_component > LARGEST_DENSE
     is_quick = is_quick or (transforms.factored_states > 0 and steps <= _STEPS_PER_TERM * transforms.terms_needed)
-    if not is_quick and (transforms.factored_states < _MANY_FACTORED or steps * graph.nnz > _MOST_UNIFORM_WORK):
+    return is_quick or (transforms.factored_states >= _MANY_FACTORED and steps * graph.nnz <= _MOST_UNIFORM_WORK)
+
+
+def _by_uniformization(transforms: Transforms, monitor: Monitor) -> Interval | None:
+    """Bound the causes, then the operational states."""
+    graph = transforms.cyclic_graph
+    if graph is None or not suits_uniformization(transforms):
         return None
     start = np.zeros(graph.shape[0])
     start[transforms.origins] = transforms.start

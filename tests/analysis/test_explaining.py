@@ -1,0 +1,159 @@
+import copy
+import math
+import random
+from pathlib import Path
+
+import pytest
+
+from tests.helpers import ROOT, close_to, spec_of, triad
+from tests.oracles.chains import precise_distribution
+from tests.oracles.random_architectures import random_architecture
+from tests.oracles.unit_chain import failure_probabilities, mean_time_to_failure
+from total.analysis import deepening
+from total.analysis.browsing import state_probabilities, state_view
+from total.analysis.documents import AssistDocument, SpecDocument, SureDocument, open_document
+from total.analysis.explaining import explain
+from total.analysis.studies import study_of
+from total.progress import SILENT
+from total.solve.slopes import Slopes
+
+PARALLEL = "L = 1E-6; TIME = 1; 1,2 = 3*L; 2,3 = 2*L; 3,4 = L;"
+PARALLEL_RULES = """L = 1E-6; N = 3; TIME = 1; SPACE = (UP: 0..N); START = (N); DEATHIF UP = 0; (* all lost *)
+TRANTO UP-- BY UP*L;  (* a unit fails *)"""
+
+
+def explained(data):
+    return explain(SpecDocument(spec_of(data)))
+
+
+def slopes(found):
+    return {each.name: each.value for each in found.sensitivities}
+
+
+@pytest.mark.parametrize(
+    ("document", "names", "words"),
+    [
+        (
+            SpecDocument(spec_of(triad({"permanent": 1e-6}, {"need": 1}, mission_time=1))),
+            ("cpu.permanent", "mission_time"),
+            "cpu permanent fault in triad, then a second, then a third",
+        ),
+        (AssistDocument(PARALLEL_RULES, Path("m.ast")), ("L", "TIME"), "a unit fails, then a second, then a third"),
+        (SureDocument(PARALLEL, Path("m.mod")), ("L", "TIME"), "3*L, then 2*L, then L"),
+    ],
+)
+def test_three_units_in_parallel(document, names, words):
+    found = explain(document)
+    assert found.mttf.hours == close_to(11 / 6 / 1e-6)
+    assert slopes(found) == dict.fromkeys(names, close_to(3, 1e-4))
+    assert [(each.words, each.share) for each in found.sequences] == [(words, close_to(1, 1e-5))]
+    assert found.has_no_single_point
+
+
+def test_sequences_have_their_closed_forms():
+    rate, recovery, coverage, time = 1e-6, 100, 0.99999, 1000
+    pool = {"name": "pool", "component": "cpu", "count": 5, "kind": "cold", "recovery": recovery}
+    found = explained(
+        triad({"permanent": rate}, {"spares": ["pool"], "coverage": coverage}, pools=[pool], mission_time=time)
+    )
+    first = -math.expm1(-3 * rate * time)
+    assert {each.words: each.probability for each in found.sequences if each.share > 0.0016} == {
+        "cpu permanent fault in triad, then recovery not covered in triad": close_to(first * (1 - coverage), 1e-4),
+        "cpu permanent fault in triad, then a second before the spare is in": close_to(
+            first * 2 * rate / recovery, 1e-4
+        ),
+    }
+    assert [each.cause for each in found.single_points] == ["triad: recovery not covered"]
+    (complement,) = (each.shown for each in found.sensitivities if each.name == "triad.coverage")
+    assert complement == ("1 − triad.coverage", close_to(1e-5 / (1e-5 + 2e-8), 1e-3))
+    assert slopes(found)["triad.coverage"] == close_to(-coverage / (1e-5 + 2e-8), 1e-3)
+
+
+def test_faults_that_were_repaired_are_left_out_of_a_sequence():
+    found = explained(triad({"permanent": 1e-3, "repair": 1}, {"size": 2, "need": 1}, mission_time=20_000))
+    (only,) = found.sequences
+    assert (only.words, only.share) == (
+        "cpu permanent fault in triad, then a second before the repair is done",
+        close_to(1, 1e-5),
+    )
+    assert found.mttf.hours == close_to((3e-3 + 1) / 2e-6)
+
+
+def test_only_true_single_points_are_called_out():
+    found = explain(open_document(ROOT / "specs" / "launch-and-orbit.toml"))
+    assert {each.words.partition(": ")[2] for each in found.single_points} == {
+        "simple cpu transient fault in backup, then restart not covered in backup",
+        "common-cause cpu transient fault in primary",
+        "common-cause cpu permanent fault in primary",
+    }
+    assert (found.mttf, found.has_no_single_point) == (None, False)
+
+
+def oracle_slope(spec, name, step=1e-4):
+    def total(factor):
+        varied, (row, _, column) = copy.deepcopy(spec), name.partition(".")
+        rows = [each for table in ("components", "pools", "groups", "phases") for each in varied.get(table, [])]
+        cells = next((each for each in rows if each["name"] == row), varied)
+        cells[column or row] *= factor
+        return sum(failure_probabilities(varied).values())
+
+    return math.log(total(1) / total(1 - step)) / -math.log(1 - step)
+
+
+@pytest.mark.parametrize("feature", ["repair", "beta", "watchdog", "removal", "unit dependencies on positions"])
+def test_sensitivities_and_lifetimes_agree_with_a_unit_by_unit_chain(feature):
+    spec = random_architecture(random.Random(f"slopes {feature}"), [feature])
+    found = explained(spec)
+    assert len(found.sensitivities) >= 3
+    for name, value in list(slopes(found).items())[:5]:
+        assert value == pytest.approx(oracle_slope(spec, name), rel=2e-3, abs=1e-5), name
+    assert found.mttf.hours == close_to(mean_time_to_failure(spec), 1e-4)
+
+
+@pytest.mark.parametrize(
+    "name", ["specs/measured-recovery.toml", "specs/quad-soft-faults.toml", "examples/repairable-farm.ast"]
+)
+def test_the_backward_solve_agrees_with_solving_again(name, monkeypatch):
+    document = open_document(ROOT / name)
+    study = study_of(document, SILENT)
+    assert Slopes(study.pieces()[0].instance, study.solved()[1].upper, SILENT).is_sound
+    quick = {each.name: each.value for each in study.sensitivities()}
+    monkeypatch.setattr(Slopes, "change", lambda *_: None)
+    assert quick == pytest.approx({each.name: each.value for each in study.sensitivities()}, rel=1e-3, abs=1e-4)
+
+
+def test_groups_that_are_solved_as_one_get_their_own_sensitivities(monkeypatch):
+    pool = {"name": "pool", "component": "cpu", "count": 1, "kind": "hot", "recovery": 3600}
+    group = {
+        "component": "cpu",
+        "size": 3,
+        "spares": ["pool"],
+        "degrade": "to-simplex",
+        "recovery": 30,
+        "coverage": 0.999,
+    }
+    data = triad(groups=[group | {"name": "a"}, group | {"name": "b", "copies": 2}], pools=[pool])
+    apart = slopes(explained(data))
+    monkeypatch.setattr(deepening, "MOST_WHOLE_STATES", 1)
+    assert slopes(explained(data)) == pytest.approx(apart, rel=2e-3, abs=1e-4)
+
+
+def test_a_coverage_of_one_in_a_model_file_has_a_sensitivity_too():
+    found = explain(SureDocument("C = 1; L = 1E-4; 1,2 = 2*L*C; 1,3 = 2*L*(1 - C); 2,3 = L;", Path("m.mod")))
+    q = -math.expm1(-1e-3)
+    assert slopes(found)["C"] == close_to(-2 * q * (1 - q) / q**2, 1e-3)
+
+
+def test_a_model_that_may_never_fail_has_no_finite_life():
+    assert explain(SureDocument("1,2 = 1E-3; 1,3 = 1E-3; 3,4 = 1; 4,3 = 1;", Path("m.mod"))).mttf.hours == math.inf
+
+
+def test_the_browser_shows_variables_rules_and_probabilities():
+    document = AssistDocument(PARALLEL_RULES, Path("m.ast"))
+    start = state_view(document, 0, None, SILENT)
+    (step,) = start.exits
+    assert (start.variables, step.rate, step.value, step.leads_to) == ((("UP", "3"),), "3*L", "3e-6", "UP=2")
+    assert (step.event, step.rule) == ("a unit fails", "line 2: TRANTO UP-- BY UP*L")
+    assert state_view(document, 0, 1, SILENT).ending == "all lost"
+    expected = precise_distribution(4, [(0, 1, 3e-6), (1, 2, 2e-6), (2, 3, 1e-6)], 1)
+    assert list(state_probabilities(document, 0, SILENT).probabilities) == close_to([expected[3], *expected[:3]], 1e-4)

@@ -1,0 +1,51 @@
+import math
+import runpy
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import total
+from tests.helpers import ROOT, assert_encloses, close_to, triad
+
+
+def test_the_example_runs(folder, capsys):
+    assert runpy.run_path(str(ROOT / "examples" / "from_python.py"))["enough"] == 2
+    assert "Target 1e-9: met" in capsys.readouterr().out
+    assert (folder / "triad-report.html").exists()
+
+
+def test_a_built_system_solves_and_sweeps():
+    system = total.build(triad({"permanent": np.float64(1e-4), "transient": None}, {"need": 1}, mission_time=10))
+    result, sweep = system.solve(), system.sweep("cpu.permanent", np.array([1e-5, 1e-3]))
+    assert_encloses(result, (-math.expm1(-1e-3)) ** 3)
+    assert result.causes == {"triad: no good unit left": total.Bounds(result.lower, result.upper)}
+    assert (result.verdict, result.time, result.warnings) == (None, 10, [])
+    assert sweep.upper == close_to([(-math.expm1(-10 * rate)) ** 3 for rate in sweep.values])
+
+
+def test_results_display_as_text_and_in_a_notebook():
+    system = total.build(triad(group={"name": "<b>[red]"}, mission_time=10))
+    assert "<b>[red]: majority lost" in repr(system.solve())
+    assert "&lt;b&gt;[red]: majority lost" in system.solve()._repr_html_()
+    assert "<polyline" in system.sweep("mission_time", [1, 10])._repr_html_()
+
+
+def test_mistakes_raise_the_two_public_errors(folder):
+    with pytest.raises(total.InputError, match="column sise"):
+        total.build(triad(group={"sise": 3}, mission_time=10))
+    with pytest.raises(total.InputError, match="only text, numbers"):
+        total.build({"mission_time": object()})
+    (folder / "m.mod").write_text("1,2 = 1E-3;")
+    with pytest.raises(total.InputError, match="tight, sure or exact"):
+        total.load("m.mod").solve("quick")
+    total.build(triad(mission_time=10)).export("t.toml")
+    with pytest.raises(total.InputError, match="its own input"):
+        total.load("t.toml").export("t.toml")
+
+
+def test_the_public_names_are_few_and_cost_nothing_until_used():
+    assert total.__all__ == ["Bounds", "InputError", "LimitError", "Result", "Sweep", "System", "build", "load"]
+    assert all(getattr(total, name).__doc__ for name in total.__all__)
+    subprocess.run([sys.executable, "-c", "import total, sys; assert 'rich' not in sys.modules"], check=True)
