@@ -7,6 +7,14 @@ os.environ.pop("NO_COLOR", None)
 pytest.register_assert_rewrite("tests.helpers")
 
 
+@pytest.fixture(autouse=True)
+def own_state_folder(tmp_path_factory, request, monkeypatch):
+    """The interface keeps unsaved edits there, and must never find or leave any of the user's."""
+    monkeypatch.setenv(
+        "XDG_STATE_HOME", str(tmp_path_factory.getbasetemp() / f"state-{abs(hash(request.node.nodeid))}")
+    )
+
+
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
     """An empty working directory."""

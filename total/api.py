@@ -13,7 +13,7 @@ from total.analysis.documents import Document, SpecDocument, open_document
 from total.analysis.sweeps import Sweep as _Values
 from total.analysis.sweeps import solve_sweep
 from total.diagnostics import listing, refusal
-from total.progress import MOST_POINTS
+from total.limits import MOST_POINTS
 from total.report import exports
 from total.report.terminal import result_view
 from total.tables.reading import read_spec

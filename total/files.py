@@ -4,10 +4,12 @@ import codecs
 import os
 import secrets
 import shutil
+import stat
 from collections.abc import Iterable
 from pathlib import Path
 
-from total.diagnostics import refusal
+from total.diagnostics import LimitError, refusal
+from total.limits import MEGABYTE, MOST_BYTES, MOST_OTHER_BYTES
 
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -26,6 +28,12 @@ def read_text(path: Path) -> str:
 
 def read_bytes(path: Path) -> bytes:
     try:
+        # A device or a pipe might never end.
+        if not stat.S_ISREG((status := path.stat()).st_mode):
+            raise refusal("This is a folder or a device. Name a plain file.")
+        if status.st_size > (most := MOST_BYTES.get(path.suffix.lower(), MOST_OTHER_BYTES)):
+            reason = f"{path.name} has {status.st_size / MEGABYTE:,.0f} MB."
+            raise LimitError(reason, f"A file of this kind can have at most {most // MEGABYTE:,} MB.")
         return path.read_bytes()
     except FileNotFoundError:
         raise refusal("There is no such file. Check the name and the folder.") from None

@@ -10,12 +10,11 @@ from functools import cache
 from pathlib import Path
 
 from total.diagnostics import LimitError
+from total.limits import DEFAULT_MAX_STATES, MOST_DEPTH
 
 Ask = Callable[[str], str | None]
 """Puts a prompt to the user, and returns the answer if there is one."""
 
-DEFAULT_MAX_STATES = 20_000_000
-MOST_POINTS = 10_000
 GIGABYTE = 2**30
 PRUNING_ADVICE = "Prune it: count the failures in a state variable, and add a rule such as PRUNEIF NCF > 4."
 _SHARE_OF_MEMORY = 0.75
@@ -65,6 +64,11 @@ class Monitor:
             raise TooManyStatesError(
                 f"The model has more than {self.max_states:,} states (--max-states).", PRUNING_ADVICE
             )
+
+    def require_depth(self, levels: int) -> None:
+        if levels > (most := max(MOST_DEPTH, self.max_states * MOST_DEPTH // DEFAULT_MAX_STATES)):
+            reason = f"The model is more than {most:,} transitions deep (a hundredth of --max-states)."
+            raise LimitError(reason, "See whether a state variable counts up with no end.")
 
     def require_transitions(self, count: int) -> None:
         if count > self.max_transitions:

@@ -186,3 +186,11 @@ async def test_keys_wait_for_a_form_that_is_slow_to_open(pools, monkeypatch):
     async with running(pools) as ui:
         await ui.type("2", "enter", "tab", "4 FPHM")
         await ui.see('"FPHM" is not a unit')
+
+
+async def test_the_keys_in_the_footer_fit_on_every_tab():
+    async with running(ROOT / "specs" / "sift.toml") as ui:
+        for keys, hint in (("3", "d Delete"), ("6", "x Export"), ("1", "Edit"), ("y", "Back")):
+            await ui.type(keys)
+            await ui.until(lambda hint=hint: hint in ui.text.splitlines()[-1])
+            assert keys == "y" or "q Quit" in ui.text.splitlines()[-1]

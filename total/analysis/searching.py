@@ -10,7 +10,8 @@ from total.analysis.documents import Document, SpecDocument
 from total.analysis.tasks import Outcome, solve_each
 from total.answers import Design, Search
 from total.diagnostics import InputError, LimitError, refusal
-from total.progress import MOST_POINTS, SILENT, Monitor
+from total.limits import MOST_POINTS
+from total.progress import SILENT, Monitor
 from total.results import Result
 from total.tables.checks import review
 from total.tables.overrides import overridden

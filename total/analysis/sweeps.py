@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 from total.analysis.documents import Document
 from total.analysis.tasks import Finished, Outcome, solve_each
 from total.diagnostics import InputError, Problem, refusal
-from total.progress import MOST_POINTS, SILENT, Monitor
+from total.limits import MOST_POINTS
+from total.progress import SILENT, Monitor
 from total.results import Result, Run
 from total.tables import kinds
 from total.tables.numbers import Number

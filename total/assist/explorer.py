@@ -68,6 +68,7 @@ class _Explorer:
             pieces.append(self._expand(done, end))
             done, transitions = end, transitions + len(pieces[-1][1])
             self._check_size(transitions)
+            self._monitor.require_depth(len(pieces))
         degrees, destinations, ranks = map(np.concatenate, zip(*pieces, strict=True))
         self._reserve_deaths()
         return Graph(index.words.copy(), self._death_of[: index.count], degrees, destinations, ranks)

@@ -10,10 +10,9 @@ from total.assist.scope import Macro, Meaning, Scope
 from total.assist.syntax import Call, Element, Enclosed, Expression, Name, Number, Operator, Repetition, Wildcard
 from total.assist.values import LARGEST_WHOLE, Array, Type, Value, constant, fixed, require_type, shared, whole, within
 from total.diagnostics import SourceError, counted
+from total.limits import MOST_CALLS, MOST_ELEMENTS, MOST_ELEMENTS_IN_ALL, MOST_ELEMENTS_READ, MOST_RATE_TERMS
 from total.markov.arithmetic import COMPARISONS, FUNCTIONS
 from total.markov.formula import Formula, Literal, Operation, Slot, Symbol, has_symbols, literal, number_value, symbols
-
-MOST_ELEMENTS = 100_000
 
 
 def grouped(formula: Formula) -> Formula:
@@ -33,6 +32,12 @@ class Compiler:
         """Those of them that MIN or MAX chose among. SURE has no such functions."""
         self.joined_stems: set[str] = set()
         self.real_equalities: set[int] = set()
+        self._elements_made = self._elements_read = self._calls = self._call_depth = 0
+
+    def read_elements(self, count: int, at: int) -> None:
+        self._elements_read += count
+        if self._elements_read > MOST_ELEMENTS_READ:
+            raise SourceError(at, f"The rules go through more than {MOST_ELEMENTS_READ:,} array elements in all.")
 
     def known(self, node: Expression) -> Value:
         return self.require_known(self.value(node))
@@ -86,6 +91,9 @@ class Compiler:
             total += count
             if count < 0 or total > MOST_ELEMENTS:
                 raise SourceError(item.at, f"A list holds 0 to {MOST_ELEMENTS:,} values, not {count:,}.")
+            self._elements_made += count
+            if self._elements_made > MOST_ELEMENTS_IN_ALL:
+                raise SourceError(item.at, f"The lists of a file hold at most {MOST_ELEMENTS_IN_ALL:,} values in all.")
             yield from itertools.repeat(item.value, count)
 
     def value(self, node: Expression) -> Value:
@@ -167,7 +175,10 @@ class Compiler:
             return operations.connect(node.symbol, *map(self.condition, node.operands))
         if node.symbol not in COMPARISONS:
             left, right = map(self.number, node.operands)
-            return self._written(operations.calculate(node.symbol, left, right, node.at), node.symbol, [left, right])
+            result = self._written(operations.calculate(node.symbol, left, right, node.at), node.symbol, [left, right])
+            if isinstance(result.formula, Operation) and result.formula.size > MOST_RATE_TERMS:
+                raise SourceError(node.at, f"Written out, this has more than {MOST_RATE_TERMS:,} terms.")
+            return result
         left, right = map(self.known, node.operands)
         is_equality = node.symbol in ("=", "<>")
         for operand, value in zip(node.operands, (left, right), strict=True):
@@ -208,7 +219,9 @@ class Compiler:
     def _element(self, node: Element) -> Value:
         array = self.array(node.array)
         indices = self.indices(array, node)
-        value = operations.choose(self.position(array, indices, node.at), array.elements)
+        position = self.position(array, indices, node.at)
+        self.read_elements(len(array.elements) if position.constant is None else 0, node.at)
+        value = operations.choose(position, array.elements)
         if value.formula is None and array.symbol:
             parts = itertools.chain.from_iterable(("_", self._name_part(index)) for index in indices)
             return replace(value, formula=Symbol((array.symbol, *parts)))
@@ -252,6 +265,7 @@ class Compiler:
 
     def _fold(self, name: str, node: Call) -> Value:
         items = [item for argument in node.arguments for item in self._items(argument)]
+        self.read_elements(len(items), node.at)
         if not items:
             raise SourceError(node.at, f"{name} needs at least one argument.")
         value = operations.fold(name, items, node.at)
@@ -273,8 +287,15 @@ class Compiler:
         is_plain = len(plain) == len(arguments) and all(number is not None for _, number in plain)
         if is_plain and tuple(plain) in macro.calls:
             return macro.calls[tuple(plain)]
-        with self.scope.using(macro.names | arguments):
-            value = self.abbreviated(self.value(macro.definition.body))
+        self._calls = self._calls + 1 if self._call_depth else 0
+        if self._calls > MOST_CALLS:
+            raise SourceError(node.at, f"One call of a function leads to more than {MOST_CALLS:,} others.")
+        self._call_depth += 1
+        try:
+            with self.scope.using(macro.names | arguments):
+                value = self.abbreviated(self.value(macro.definition.body))
+        finally:
+            self._call_depth -= 1
         return macro.calls.setdefault(tuple(plain), shared(value)) if is_plain else value
 
 

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 
 from total.assist.scope import Spoiled
 from total.diagnostics import InputError, Problem, Severity, SourceError, TextPlace
+from total.limits import TOO_DEEP
 
 
 class Findings:
@@ -35,7 +36,7 @@ class Findings:
         except SourceError as error:
             self.add(error.at, error.message, awaits_value=error.awaits_value)
         except RecursionError:
-            self.add(at, "This statement is nested too deeply. Split it up with constants or IMPLICITs.")
+            self.add(at, f"{TOO_DEEP} Split it up with constants or IMPLICITs.")
         except Spoiled:
             self.failures += 1
 

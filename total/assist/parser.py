@@ -10,10 +10,14 @@ from lark import Lark, UnexpectedCharacters, UnexpectedInput, UnexpectedToken
 from total.assist.syntax import BlockWord, Definition, Expression, For, If, Statement
 from total.assist.tree_builder import TreeBuilder
 from total.diagnostics import SourceError, listing, suggestion
+from total.limits import TOO_DEEP, allow_nesting, too_deep_at
+from total.pasted import plain_model
 
 _MOST_SYNTAX_ERRORS = 100
 _COMMENT = r"\(\*.*?\*\)|\{[^}]*\}"
 _COMMENT_OR_QUOTE = re.compile(rf'{_COMMENT}|"[^"]*"', re.DOTALL)
+# What is never closed takes the rest of the text, which would otherwise be searched again from each opening.
+_ENCLOSED = re.compile(rf'{_COMMENT}|"[^"]*"|(?P<open>(?:\(\*|[{{"]).*)', re.DOTALL)
 _UNCLOSED = re.compile(r'\(\*|\{|"')
 _BOUNDARY = re.compile(r";|\b(?:THEN|ELSE|ENDIF|ENDFOR)\b|\bFOR\s+\w+\s+IN\s*\[[^\]]*\]", re.IGNORECASE)
 _WORD = re.compile(r"[A-Za-z][A-Za-z0-9_$]*")
@@ -53,7 +57,11 @@ def _parser() -> Lark:
 
 def parse(text: str) -> Parsed:
     parsed = Parsed()
-    code = _COMMENT_OR_QUOTE.sub(lambda match: " " * len(match[0]), text)
+    allow_nesting()
+    code = _ENCLOSED.sub(lambda match: match[0] if match["open"] else " " * len(match[0]), text)
+    if (too_deep := too_deep_at(code)) is not None and not _UNCLOSED.search(code, 0, too_deep + 1):
+        parsed.errors.append(SourceError(too_deep, TOO_DEEP))
+        return parsed
     if unclosed := _UNCLOSED.search(code):
         closing = {"(*": "*)", "{": "}", '"': '"'}[unclosed[0]]
         parsed.errors.append(SourceError(unclosed.start(), f"This {unclosed[0]} is never closed by {closing}."))
@@ -80,7 +88,7 @@ def parse(text: str) -> Parsed:
 
 def parse_value(text: str) -> Expression | None:
     """Read an answer to INPUT, or return None if it is not one expression."""
-    parsed = parse(f"X={text};")
+    parsed = parse(f"X={plain_model(text)};")
     match parsed.statements:
         case [Definition(body=body)] if not parsed.errors:
             return body

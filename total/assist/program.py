@@ -23,6 +23,7 @@ from total.diagnostics import Severity, SourceError, needs_value, suggestion
 from total.markov.formula import Symbol, symbols
 from total.markov.instance import SPECIAL_CONSTANTS
 from total.markov.model import Kind
+from total.pasted import plain_model
 from total.progress import Ask
 
 _LEVELS = {"OFF": 0, "ON": 1, "FULL": 2, "0": 0, "1": 1, "2": 2}
@@ -64,7 +65,7 @@ class Program:
 
 def compile_program(text: str, inputs: Inputs) -> Program:
     """Raise InputError with every mistake that shows before generating."""
-    return _ProgramCompiler(text, inputs).run()
+    return _ProgramCompiler(plain_model(text), inputs).run()
 
 
 class _ProgramCompiler:

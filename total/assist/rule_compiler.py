@@ -11,9 +11,10 @@ from total.assist.state_vectors import Shape, match_vector, storable
 from total.assist.syntax import Element, Enclosed, Name
 from total.assist.values import Value, constant
 from total.diagnostics import Severity, SourceError
+from total.limits import MOST_RULES
 from total.markov.formula import slot_keys
 
-MOST_RULES = 200_000
+_MOST_FAILING_INDICES = 20
 
 
 class RuleCompiler:
@@ -88,9 +89,13 @@ class RuleCompiler:
                 if self._unrolled + remaining > MOST_RULES:
                     raise SourceError(loop.at, f"This FOR makes more than {MOST_RULES:,} rules. Narrow its range.")
                 self._scope.define(loop.index, constant(index))
+                failures, self._unrolled = self._findings.failures, self._unrolled + (not loop.body)
                 body = self._add_all(loop.body, RuleSet())
                 del self._scope.names[key]
                 rules.add_branch(_between(first, index, last), body, RuleSet())
+                # A mistake that has been told need not be found again for thousands of values.
+                if self._findings.failures > failures and index >= indices.start + _MOST_FAILING_INDICES:
+                    break
             fixed_indices += indices if first.is_fixed and last.is_fixed else ()
         self._scope.ended_indices.add(key)
         if len(fixed_indices) > len(set(fixed_indices)):
@@ -145,6 +150,7 @@ class RuleCompiler:
                 if position.constant is not None:
                     return self._store(array.fields[int(position.constant)], node)
                 value = self._compiler.known(node)
+                self._compiler.read_elements(10 * len(array.fields), target.at)
                 return IndexedStore(position, [Store(f, storable(value, f, node.at)) for f in array.fields])
         elif field := self._scalars.get(self._scope.key(name)):
             return self._store(field, node)

@@ -5,12 +5,13 @@ import math
 from collections.abc import Iterator
 
 from total.assist import syntax
-from total.assist.expressions import MOST_ELEMENTS, Compiler
+from total.assist.expressions import Compiler
 from total.assist.findings import Findings
 from total.assist.space import Field, Layout
 from total.assist.syntax import Declaration, Enclosed, Expression
 from total.assist.values import Array, Value, require_type, state_variable, whole, within
 from total.diagnostics import Severity, SourceError, counted
+from total.limits import MOST_ELEMENTS
 
 Shape = list["Field | Shape"]
 

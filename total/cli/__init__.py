@@ -49,7 +49,7 @@ def _run(arguments: list[str]) -> None:
         sys.exit(open_interface(arguments[0] if arguments else None, _COMMANDS))
     from total.cli.commands import app
 
-    app(prog_name="total")
+    app(arguments, prog_name="total")
 
 
 def run_nasa_command(name: str, arguments: list[str]) -> int:

@@ -23,7 +23,9 @@ from total.cli.outcomes import BAD_INPUT, exit_statuses, monitored
 from total.cli.settings import split_settings
 from total.diagnostics import InputError, LimitError, Problem, TextPlace, refusal
 from total.files import read_text, write_text
-from total.progress import DEFAULT_MAX_STATES, Monitor
+from total.limits import DEFAULT_MAX_STATES
+from total.pasted import plain_model
+from total.progress import Monitor
 from total.report.terminal import printable
 from total.version import __version__
 
@@ -84,7 +86,7 @@ def _input_path(name: str) -> Path:
 class _Job:
     def __init__(self, path: Path, options: AssistOptions, monitor: Monitor) -> None:
         self._path, self._options, self._monitor = path, options, monitor
-        self._text = read_text(path)
+        self._text = plain_model(read_text(path))
         self._program: Program | None = None
         self._summary: list[str] = []
 

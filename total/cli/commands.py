@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
-from rich.console import Console
 
 from total.analysis.documents import SpecDocument
 from total.analysis.sweeps import Sweep, failed_points, joined_result, sweep_points
@@ -28,8 +27,9 @@ from total.cli.options import (
 )
 from total.cli.outcomes import BAD_INPUT, LIMIT_REACHED, NOT_PROVED, exit_statuses, monitored, print_problems
 from total.cli.outputs import output_text
+from total.cli.terminal import Terminal
 from total.diagnostics import InputError, Problem, Severity, counted, refusal
-from total.progress import DEFAULT_MAX_STATES
+from total.limits import DEFAULT_MAX_STATES
 from total.report import exports
 from total.report.data import result_csv, result_json
 from total.report.numbers import upper_text
@@ -84,7 +84,7 @@ def check(
         with monitored(max_states, max_memory) as monitor:
             warnings = [each for each in document.check(monitor) if each.severity is not Severity.MINOR]
         if isinstance(document, SpecDocument) and (sys.stdout.isatty() if draw is None else draw):
-            Console(highlight=False).print(system_view(review(document.spec).require_system()), "")
+            Terminal().print(system_view(review(document.spec).require_system()), "")
         print_problems(warnings, str(file))
         print(f"{printable(str(file))}: no errors" + (f", {counted(len(warnings), 'warning')}" if warnings else ""))
 
@@ -128,7 +128,7 @@ def solve(
             sys.stdout.write(result_json(result) if json else result_csv(result))
             print(*result.notes, sep="\n", end="\n" * bool(result.notes), file=sys.stderr)
         else:
-            Console(highlight=False).print(result_view(result))
+            Terminal().print(result_view(result))
         for printout in result.printouts:
             print(output_text(printout), end="", file=sys.stderr if json or csv else sys.stdout, flush=True)
         if failures:

@@ -8,7 +8,8 @@ from contextlib import contextmanager
 from typing import TextIO
 
 from total.diagnostics import InputError, LimitError, Problem, Severity
-from total.progress import DEFAULT_MAX_STATES, GIGABYTE, Monitor
+from total.limits import DEFAULT_MAX_STATES, TOO_DEEP
+from total.progress import GIGABYTE, Monitor
 
 NOT_PROVED, BAD_INPUT, LIMIT_REACHED = 1, 2, 3
 INTERRUPTED, PIPE_CLOSED = 130, 141
@@ -72,6 +73,9 @@ def exit_statuses(file: str) -> Iterator[None]:
         message = str(error) if isinstance(error, LimitError) else "The machine has too little memory for this model."
         print_problems([Problem(message)], file)
         sys.exit(LIMIT_REACHED)
+    except RecursionError:
+        print_problems([Problem(TOO_DEEP)], file)
+        sys.exit(BAD_INPUT)
     except KeyboardInterrupt:
         print("Stopped.", file=sys.stderr)
         sys.exit(INTERRUPTED)

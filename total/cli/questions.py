@@ -4,7 +4,6 @@ import sys
 from typing import Annotated
 
 import typer
-from rich.console import Console
 
 from total.cli.options import (
     Csv,
@@ -23,8 +22,9 @@ from total.cli.options import (
 )
 from total.cli.outcomes import BAD_INPUT, NOT_PROVED, exit_statuses, monitored, print_problems
 from total.cli.settings import split_settings
+from total.cli.terminal import Terminal
 from total.diagnostics import refusal
-from total.progress import DEFAULT_MAX_STATES
+from total.limits import DEFAULT_MAX_STATES
 
 
 def explain(
@@ -46,7 +46,7 @@ def explain(
     from total.report.states import state_json, state_text
     from total.report.terminal import point_view
 
-    console = Console(highlight=False)
+    console = Terminal()
     with exit_statuses(str(file)):
         document = load(file, settings, tables, time)
         if state is not None:
@@ -103,7 +103,7 @@ def search(
         if json or csv:
             sys.stdout.write(search_json(found) if json else search_csv(found))
         else:
-            Console(highlight=False).print(search_view(found))
+            Terminal().print(search_view(found))
         if all(design.error for design in designs):
             print(f"No design could be solved. {found.designs[0].error}", file=sys.stderr)
             raise typer.Exit(BAD_INPUT)

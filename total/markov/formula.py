@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -37,6 +37,11 @@ class Operation:
 
     operator: str
     operands: tuple["Formula", ...]
+    size: int = field(init=False, compare=False, repr=False)
+    """Its terms when it is written out. Operands may be shared, so that can be far more than it takes to hold."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "size", sum(each.size if isinstance(each, Operation) else 1 for each in self.operands))
 
 
 Formula = Literal | Slot | Symbol | Operation

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from total.diagnostics import SourceError, TextPlace, suggestion
+from total.pasted import plain_model
 from total.sure.statements import Command, Condition, IncompleteError, parse
 
 _COMMENT = r"\(\*(?:[^*]++|\*(?!\)))*+\*\)|\{[^}]*+\}"
@@ -50,7 +51,7 @@ class Reader:
     """With `is_typed`, as at a prompt, a line's end also ends a statement that is complete."""
 
     def __init__(self, text: str, name: str = "", *, is_typed: bool = False, shown: str | None = None) -> None:
-        self.text, self.name, self.position = text, name, 0
+        self.text, self.name, self.position = plain_model(text), name, 0
         self._is_typed = is_typed
         self._shown = text if shown is None else shown
 

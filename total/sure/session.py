@@ -6,8 +6,19 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from pathlib import Path
 
-from total.diagnostics import InputError, Problem, Severity, SourceError, TextPlace, needs_value, refusal, suggestion
+from total.diagnostics import (
+    InputError,
+    LimitError,
+    Problem,
+    Severity,
+    SourceError,
+    TextPlace,
+    needs_value,
+    refusal,
+    suggestion,
+)
 from total.files import read_text
+from total.limits import DEEPEST_READ, MOST_READS, TOO_DEEP
 from total.markov.formula import Formula, literal
 from total.markov.instance import SPECIAL_CONSTANTS
 from total.markov.model import Model
@@ -21,7 +32,6 @@ from total.sure.statements import Command, Definition, Initial, Input, Quantiles
 
 _LASTING = {name: value for name, value in SPECIAL_CONSTANTS.items() if value is not None}
 _MOST_ERRORS = 40
-_DEEPEST_READ = 20
 
 
 class Host(ABC):
@@ -53,6 +63,7 @@ class Session:
         self._settings = {name.upper(): text for name, text in (settings or {}).items()}
         self._used_settings = self._settings.keys() & SPECIAL_CONSTANTS.keys()
         self._open_files: list[Path] = []
+        self._reads = 0
         self._outputs = OutputFiles()
         self._model_file: Path | None = None
         self._may_be_lee = self._is_spoiled = False
@@ -120,11 +131,11 @@ class Session:
                     )
                 )
             except RecursionError:
-                self._note(Problem("This statement is nested too deeply.", reader.place(statement.at)))
+                self._note(Problem(TOO_DEEP, reader.place(statement.at)))
             is_run = isinstance(statement.content, Command) and statement.content.word == "RUN"
             if any(problem.is_error for problem in self.problems[count:]) and not forgives and not is_run:
                 self._is_spoiled = True
-                self._unread.update(re.findall(r"\w+(?=\s*=)", reader.text[statement.at : reader.position].upper()))
+                self._unread.update(re.findall(r"\b\w++(?=\s*+=)", reader.text[statement.at : reader.position].upper()))
             if self.has_ended or (len(self.problems) > count and self.error_count - errors_before >= _MOST_ERRORS):
                 break
 
@@ -254,8 +265,13 @@ class Session:
 
     def read_file(self, path: Path, *, echoes: bool = False, text: str | None = None) -> None:
         """`text` stands in for the contents of the file that the user named, whose name problems then leave out."""
-        if path.resolve() in map(Path.resolve, self._open_files) or len(self._open_files) > _DEEPEST_READ:
+        if path.resolve() in map(Path.resolve, self._open_files):
             raise refusal(f"{path} is already being read. A file cannot READ itself.")
+        self._reads += 1
+        if len(self._open_files) > DEEPEST_READ or self._reads > MOST_READS:
+            raise LimitError(
+                f"READ has reached {path}.", f"It goes at most {DEEPEST_READ} deep, and {MOST_READS:,} times."
+            )
         if text is not None:
             reader = Reader(text)
         else:

@@ -7,6 +7,7 @@ from typing import Any
 from lark import Lark, Token, Transformer, UnexpectedInput, UnexpectedToken, v_args
 
 from total.diagnostics import SourceError, counted, suggestion
+from total.limits import TOO_DEEP, allow_nesting, too_deep_at
 from total.markov.arithmetic import FUNCTIONS
 from total.markov.formula import Formula, Literal, Operation, Symbol, number_value
 from total.markov.model import Kind
@@ -156,6 +157,9 @@ class IncompleteError(SourceError):
 
 def parse(text: str, start: str, offset: int = 0) -> Any:
     """Parse text that has no comments and stands at `offset`, as the grammar's rule `start`."""
+    allow_nesting()
+    if (too_deep := too_deep_at(text)) is not None:
+        raise SourceError(offset + too_deep, TOO_DEEP)
     try:
         return _parser().parse(text, start=start)
     except SourceError as error:

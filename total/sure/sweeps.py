@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from total.progress import MOST_POINTS
+from total.limits import MOST_POINTS
 
 _NEAR = 1e-6
 

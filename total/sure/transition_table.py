@@ -16,7 +16,7 @@ from total.markov.model import LIVE, Cause, Kind, Model, RateFamily
 from total.sure.reader import Reader, Transitions, without_comments
 from total.sure.statements import Rate, parse
 
-_NUMBER = re.compile(r"(?<![\w$#.])(?<!\d\[)((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[EDed][-+]?[0-9]+)?)(?![\w.])")
+_NUMBER = re.compile(r"(?<![\w$#.])(?<!\d\[)((?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[EDed][-+]?[0-9]++)?)(?![\w.])")
 _NO_TIME = Literal("0", 0)
 
 

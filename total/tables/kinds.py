@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from total.diagnostics import listing, suggestion
+from total.pasted import plain_signs
 from total.tables.cells import Cell, cell_text, names_cell, numeric_cell, pairs_cell, recovery_cell
 from total.tables.prune_rule import PruneRule, prune_rule, with_component_renamed
 from total.tables.quantities import (
@@ -124,7 +125,7 @@ class Choice(Kind):
 
     def read(self, cell: Cell, parameters: Parameters) -> str:
         text = cell_text(cell)
-        if (choice := text.strip().lower()) not in self.meanings or not isinstance(cell, str):
+        if (choice := plain_signs(text).strip().lower()) not in self.meanings or not isinstance(cell, str):
             raise ValueError(f'Choose {listing(self.meanings)}, not "{text}".{suggestion(text, self.meanings)}')
         return choice
 

@@ -13,6 +13,7 @@ from functools import cache, lru_cache
 from typing import TYPE_CHECKING, Any
 
 from total.diagnostics import suggestion
+from total.pasted import plain_signs
 
 if TYPE_CHECKING:
     from lark import Lark, Tree
@@ -26,7 +27,6 @@ _CONTEXT = decimal.Context(prec=50, Emax=999, Emin=-999)
 _CONTEXT.traps[decimal.Underflow] = True
 _LONGEST_CELL = 500
 _NUMBER = r"([0-9]+(_[0-9]+)*\.?([0-9]+(_[0-9]+)*)?|\.[0-9]+)([eE][-+]?[0-9]+)?"
-_PASTED = str.maketrans({"−": "-", "–": "-", "×": "*", "·": "*"})
 _GRAMMAR = rf"""
 ?sum: product | sum (PLUS | MINUS) product -> operation
 ?product: signed | product (TIMES | OVER) signed -> operation
@@ -111,7 +111,7 @@ def _parse(text: str) -> "Tree[Any]":
 
 
 def quantity_of(text: str, parameters: Parameters) -> Quantity:
-    text = text.strip().translate(_PASTED)
+    text = plain_signs(text).strip()
     try:
         with decimal.localcontext(_CONTEXT) as context:
             if re.fullmatch(rf"[-+]?{_NUMBER}", text):

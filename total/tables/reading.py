@@ -4,7 +4,9 @@ import re
 import tomllib
 from typing import Any
 
-from total.diagnostics import CellPlace, TextPlace, refusal
+from total.diagnostics import CellPlace, LimitError, TextPlace, refusal
+from total.limits import MOST_ROWS
+from total.pasted import plain_toml
 from total.tables.cells import cell_text, load_toml
 from total.tables.schema import FORMAT, ROW_TABLES
 from total.tables.spec import Entry, Spec
@@ -12,6 +14,7 @@ from total.tables.spec import Entry, Spec
 
 def read_spec(text: str) -> Spec:
     """Refuse only what cannot be shown in tables. Mistakes in cells are left for `review`."""
+    text = plain_toml(text)
     document = _lower_keys(_load(text), CellPlace("system"))
     _check_format(document.pop("format", None))
     tables: dict[str, tuple[Entry, ...]] = {}
@@ -25,7 +28,14 @@ def read_spec(text: str) -> Spec:
         raise refusal("Write [parameters] once, in single brackets, then NAME = VALUE lines.", CellPlace("parameters"))
     named = enumerate(parameters.items())
     tables["parameters"] = tuple(Entry({"name": name, "value": value}, index) for index, (name, value) in named)
-    return Spec({"system": (Entry(document, 0),), **tables}, text)
+    return within_limits(Spec({"system": (Entry(document, 0),), **tables}, text))
+
+
+def within_limits(spec: Spec) -> Spec:
+    for table, entries in spec.tables.items():
+        if len(entries) > MOST_ROWS:
+            raise LimitError(f"The table of {table} has {len(entries):,} rows.", f"It can have at most {MOST_ROWS:,}.")
+    return spec
 
 
 def _load(text: str) -> dict[str, Any]:

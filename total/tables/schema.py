@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Annotated
 
+from total.pasted import plain_signs
 from total.tables import kinds
 from total.tables.cells import Cells, cell_text
 from total.tables.columns import Column, Condition, Row, Table, extra
@@ -15,7 +16,7 @@ FORMAT = 1
 
 
 def _text(cells: Cells, column: str) -> str:
-    return cell_text(cells.get(column)).strip().lower()
+    return plain_signs(cell_text(cells.get(column))).strip().lower()
 
 
 def _has(column: str, words: str = "") -> Condition:

@@ -13,6 +13,7 @@ _COMPARISONS = {
     ">": (operator.gt, "<="),
 }
 _MOST_PLAIN_TERMS = 8
+_MOST_JOINED_TESTS = 100
 
 
 def _outer(text: str) -> str:
@@ -47,6 +48,8 @@ def any_of(*tests: str) -> str:
     kept = [test for test in dict.fromkeys(tests) if test != FALSE]
     if TRUE in kept or len(kept) < 2:
         return TRUE if TRUE in kept else kept[0] if kept else FALSE
+    if len(kept) > _MOST_JOINED_TESTS:
+        return f"ANY({', '.join(kept)})"
     return " OR ".join(_enclosed(test, "AND") for test in kept)
 
 

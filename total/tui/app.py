@@ -1,8 +1,10 @@
 """The application: which screen is showing, and the workers that screens share."""
 
+import asyncio
 import gc
 import os
 import os.path
+import signal
 from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
@@ -19,6 +21,7 @@ from total.analysis.documents import SUFFIXES, SpecDocument
 from total.diagnostics import InputError, LimitError
 from total.tui.draft import Draft, open_path
 from total.tui.messages import OpenDraft
+from total.tui.rescue import Leftover, leftovers
 from total.tui.type_ahead import TypeAheadApp
 from total.tui.worker import Worker
 from total.tui.workspace import Workspace
@@ -80,8 +83,41 @@ class TotalApp(TypeAheadApp):
 
     def on_mount(self) -> None:
         self.push_screen(self._workspace(self._first_draft) if self._first_draft else _welcome())
-
         self.call_after_refresh(_resume_collecting)
+        self.call_after_refresh(self._offer_leftovers, self._first_draft)
+        if not self.is_headless:
+            for number in (signal.SIGHUP, signal.SIGTERM):
+                asyncio.get_running_loop().add_signal_handler(number, self._on_signal, number)
+
+    def _on_signal(self, number: int) -> None:
+        for screen in self.screen_stack:
+            if isinstance(screen, Workspace):
+                screen.keep_edits()
+        if number == signal.SIGHUP:
+            # There is no terminal left to put back, and writing to it could wait for ever.
+            os._exit(128 + number)
+        self.exit(return_code=128 + number)
+
+    def _offer_leftovers(self, draft: Draft | None) -> None:
+        """With a file open, only its own are offered."""
+        found = leftovers()
+        path = draft and draft.path and os.path.realpath(draft.path)
+        if own := [each for each in found if not draft or (each.path and os.path.realpath(each.path) == path)]:
+            from total.tui.filing import offer_leftovers
+
+            offer_leftovers(self, own, self._restore)
+        elif found:
+            self.notify(f'"{found[0].title}" has unsaved edits. Run total with no file to get them back.', markup=False)
+
+    def _restore(self, leftover: Leftover) -> None:
+        try:
+            workspace = self._workspace(leftover.restored())
+        except (InputError, LimitError) as error:
+            self.notify(f"{leftover.copy}: {error}", title="Not restored", severity="error", timeout=20, markup=False)
+            return
+        self.switch_screen(workspace)
+        if workspace.keep_edits():
+            leftover.discard()
 
     def _workspace(self, draft: Draft) -> Workspace:
         if isinstance(draft.document, SpecDocument):
@@ -115,7 +151,8 @@ class TotalApp(TypeAheadApp):
     def _open_picked(self, path: Path | None) -> None:
         if path:
             try:
-                self.post_message(OpenDraft(open_path(path)))
+                self.post_message(OpenDraft(draft := open_path(path)))
+                self.call_after_refresh(self._offer_leftovers, draft)
             except (InputError, LimitError) as error:
                 self.notify(f"{path.name}: {error}", severity="error", timeout=12, markup=False)
 

@@ -26,7 +26,7 @@ class Draft:
         self._history = [document]
         self._position = 0
         self._saved = document
-        self._text_on_disk = text_on_disk
+        self.text_on_disk = text_on_disk
 
     @property
     def title(self) -> str:
@@ -40,7 +40,7 @@ class Draft:
 
     @property
     def is_on_disk(self) -> bool:
-        return self._text_on_disk is not None
+        return self.text_on_disk is not None
 
     def commit(self) -> None:
         if self.document != self._history[self._position]:
@@ -58,14 +58,14 @@ class Draft:
     def would_overwrite(self, path: Path) -> bool:
         """Whether the file holds anything but what this draft last read or wrote."""
         try:
-            return path.exists() and (path != self.path or read_text(path) != self._text_on_disk)
+            return path.exists() and (path != self.path or read_text(path) != self.text_on_disk)
         except (InputError, OSError):
             return True
 
     def save(self, path: Path) -> None:
         text = self.document.file_text()
         write_text(path, [text])
-        self.path, self._saved, self._text_on_disk = path, self.document, text
+        self.path, self._saved, self.text_on_disk = path, self.document, text
 
 
 def open_path(path: Path) -> Draft:

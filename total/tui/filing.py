@@ -2,6 +2,7 @@
 
 import os.path
 import re
+import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -13,6 +14,7 @@ from total.diagnostics import InputError, listing
 from total.files import write_text
 from total.tui.dialogs import PathQuestion, Question
 from total.tui.draft import Draft
+from total.tui.rescue import Leftover
 
 
 def _stem(draft: Draft) -> str:
@@ -41,6 +43,8 @@ def save(app: App[Any], draft: Draft, then: Callable[[], object], *, rename: boo
         except InputError as error:
             app.notify(str(error), title="Not saved", severity="error", timeout=12, markup=False)
         else:
+            # An earlier "Not saved" may still be showing.
+            app.clear_notifications()
             app.notify(f"Saved {path}", timeout=2, markup=False)
             then()
 
@@ -101,3 +105,19 @@ def choose_exports(
             _unless_refused(app, _existing(paths), lambda: then(paths))
 
     app.push_screen(PathQuestion("Export", _stem(draft), suffixes, preferred), confirm)
+
+
+def offer_leftovers(app: App[Any], waiting: list[Leftover], restore: Callable[[Leftover], None]) -> None:
+    def act(answer: str | None) -> None:
+        if answer == "Restore":
+            restore(first)
+            return
+        if answer == "Discard":
+            first.discard()
+        if answer and others:
+            offer_leftovers(app, others, restore)
+
+    first, *others = waiting
+    when = time.strftime("%Y-%m-%d at %H:%M", time.localtime(first.time))
+    words = f"{first.path or repr(first.title)} has edits from {when} that were never saved."
+    app.push_screen(Question("Restore unsaved edits?", words, "Restore", "Discard", "Later"), act)

@@ -30,7 +30,7 @@ _CELL_EDITOR_WIDTH = 66
 
 class TablePane(Vertical):
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("e,f2", "edit_cell", "Cell", tooltip="Change one cell in place."),
+        Binding("e,f2", "edit_cell", "Cell", show=False, tooltip="Change one cell in place."),
         Binding("a,insert", "add", "Add", tooltip="Add a row."),
         Binding("c", "duplicate", "Duplicate", show=False, tooltip="Duplicate the row."),
         Binding("d,delete", "delete", "Delete", tooltip="Delete the row."),

@@ -13,7 +13,7 @@ from textual.screen import Screen
 from textual.widget import Widget
 from textual.widgets import Footer
 
-from total.diagnostics import Problem
+from total.diagnostics import InputError, Problem
 from total.report.exports import export_suffixes
 from total.results import METHODS, Result
 from total.tui.bars import Tab, TabBar, TitleBar
@@ -23,10 +23,12 @@ from total.tui.draft import Draft
 from total.tui.jobs import Export, Exported, Failure, Listing, Preview, Progress, Solve
 from total.tui.messages import PickFile, ShowStart
 from total.tui.questioning import QUESTION_KEYS, QUESTIONS, Questioner, Subject
+from total.tui.rescue import Keeper
 from total.tui.results_view import ResultsView
 from total.tui.summary import Pin, Status, Summary, status_line
 from total.tui.worker import Worker
 
+_KEEPING_SECONDS = 0.2
 _MODEL_TITLES = {".ast": "ASSIST model", ".mod": "SURE model"}
 
 
@@ -72,6 +74,7 @@ class Workspace(Screen[None]):
         self._problem_index = -1
         self._questioner = Questioner(self._take_values)
         self._pin: Pin | None = None
+        self._keeper, self._is_keeping, self._has_warned = Keeper(), False, False
         self._solving = Channel(self, solver, self._on_solving)
         self._previewing = Channel(self, Worker(), self._on_previewing)
         self._exporting = Channel(self, Worker(), self._on_exporting)
@@ -129,6 +132,11 @@ class Workspace(Screen[None]):
         self._show_bars()
 
     def on_unmount(self) -> None:
+        # It is left only once its edits have been saved or given up, unless the interface has crashed.
+        if self.app.return_code:
+            self.keep_edits()
+        else:
+            self._keeper.forget()
         self._previewing.worker.stop()
         self._exporting.worker.stop()
         self._questioner.worker.stop()
@@ -150,7 +158,24 @@ class Workspace(Screen[None]):
             title = "Params" if name == "parameters" else name.capitalize()
             lines[is_extra].append(Tab(index, title[0] if is_extra else str(index + 1), title))
         self._title_bar.show(self.draft)
+        if not self._is_keeping:
+            self._is_keeping = True
+            self.set_timer(_KEEPING_SECONDS, self.keep_edits)
         self._tab_bar.show(lines, self.tabs.index(self.tab), self.flagged_tabs)
+
+    def keep_edits(self) -> bool:
+        """Return whether a copy of any unsaved edits is safe."""
+        self._is_keeping = False
+        try:
+            self._keeper.keep(self.draft)
+        except InputError as error:
+            if not self._has_warned:
+                self.notify(
+                    str(error), title="Unsaved edits would not survive a crash", severity="warning", markup=False
+                )
+            self._has_warned = True
+            return False
+        return True
 
     def is_in_use(self, extra_tab: str) -> bool:
         return False
@@ -269,7 +294,11 @@ class Workspace(Screen[None]):
     def action_save(self, rename: bool) -> None:
         from total.tui.filing import save
 
-        save(self.app, self.draft, self._show_bars, rename=rename)
+        save(self.app, self.draft, self._after_saving, rename=rename)
+
+    def _after_saving(self) -> None:
+        self.keep_edits()
+        self._show_bars()
 
     def after_saving_or_discarding(self, then: Callable[[], object]) -> None:
         from total.tui.filing import save_or_discard

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from total.diagnostics import LimitError, listing, refusal, suggestion
 from total.tables.cells import Cells
+from total.tables.reading import within_limits
 from total.tables.schema import TABLES
 from total.tables.sheets.grid import Field, Grid, check_extent
 from total.tables.sheets.notation import column_of, identifier, trimmed
@@ -36,7 +37,7 @@ def with_table(spec: Spec, table: str, text: str, *, merge: bool = False) -> Spe
     # Spreadsheets write semicolons where the comma is the decimal mark.
     rows = headed.rows(points_may_group="," in marks or (delimiter == ";" and "." not in marks))
     entries = _merged(headed, spec.tables[table], rows) if merge else replacing(table, spec.tables[table], rows)
-    return replace(spec, tables={**spec.tables, table: entries})
+    return within_limits(replace(spec, tables={**spec.tables, table: entries}))
 
 
 def _lines_and_delimiter(text: str, table: str) -> tuple[list[str], str]:

@@ -5,7 +5,7 @@ from contextlib import suppress
 from total.diagnostics import InputError, listing, refusal, suggestion
 from total.tables.cells import Cells, Numeral
 from total.tables.columns import Column
-from total.tables.reading import read_spec
+from total.tables.reading import read_spec, within_limits
 from total.tables.schema import EXTRA_TABLES, FORMAT, ROW_TABLES, TABLES
 from total.tables.sheets.grid import Grid
 from total.tables.sheets.notation import EXACT, heading_of, identifier, text_of, toml_text, toml_value
@@ -39,9 +39,8 @@ def read_workbook(data: bytes) -> Spec:
     rows: dict[str, list[Cells]] = {"system": [{}]}
     rows |= {table: sheet.rows(points_may_group=has_decimal_commas) for table, sheet in sheets.items()}
     original = _original(grids)
-    return Spec(
-        {table: replacing(table, original.tables[table], rows.get(table, [])) for table in TABLES}, original.source
-    )
+    tables = {table: replacing(table, original.tables[table], rows.get(table, [])) for table in TABLES}
+    return within_limits(Spec(tables, original.source))
 
 
 def _page(spec: Spec, table: str) -> Page:

@@ -1,0 +1,50 @@
+"""Undoes what a word processor or a PDF does to plain text. Each character maps to one, so places stay true."""
+
+import re
+
+_SPACES = "\u00a0\u2000\u2001\u2002\u2003\u2004\u2005\u2006\u2007\u2008\u2009\u200a\u200b\u202f\u205f\u3000\ufeff"
+_DASHES = "\u2010\u2011\u2012\u2013\u2014\u2212\ufe63\uff0d"
+_PLAIN = str.maketrans(
+    dict.fromkeys(_SPACES, " ") | dict.fromkeys(_DASHES, "-") | dict.fromkeys("\u2217\u00d7\u00b7", "*")
+)
+_DOUBLE, _SINGLE = "\u201c\u201d\u201e\u201f\u2033", "\u2018\u2019\u201a\u201b"
+_STAR = "[*\u2217]"
+# A pair of quotes may be curly at one end only. Within straight ones, curly quotes are text.
+_CURLY = f'[{_DOUBLE}][^"{_DOUBLE}]*+["{_DOUBLE}]'
+_IN_MODELS = re.compile(
+    rf'(?P<comment>\({_STAR}.*?(?:{_STAR}\)|\Z)|\{{[^}}]*+)|"[^"]*+"|(?P<curly>{_CURLY}|"[^"{_DOUBLE}]*+[{_DOUBLE}])|[^\0-\x7f]',
+    re.DOTALL,
+)
+_IN_TOML = re.compile(
+    r'''(?P<kept>#[^\n]*+|""".*?"""|\'\'\'.*?\'\'\'|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')'''
+    rf'|(?P<double>["{_DOUBLE}][^"{_DOUBLE}\n]*+["{_DOUBLE}])'
+    rf"|(?P<single>['{_SINGLE}][^'{_SINGLE}\n]*+['{_SINGLE}])|[^\0-\x7f]",
+    re.DOTALL,
+)
+
+
+def plain_signs(text: str) -> str:
+    """Spaces, minus signs and multiplication signs."""
+    return text if text.isascii() else text.translate(_PLAIN)
+
+
+def plain_model(text: str) -> str:
+    """For ASSIST and SURE. What is within a comment is left as it is."""
+
+    def mended(found: re.Match[str]) -> str:
+        piece = found[0]
+        if found["comment"]:
+            return re.sub("^\\(\u2217", "(*", re.sub("\u2217\\)\\Z", "*)", piece))
+        return plain_signs(f'"{piece[1:-1]}"' if found["curly"] else piece)
+
+    return text if text.isascii() else _IN_MODELS.sub(mended, text)
+
+
+def plain_toml(text: str) -> str:
+    """What is within a string or a comment is left as it is."""
+
+    def mended(found: re.Match[str]) -> str:
+        quote = '"' if found["double"] else "'" if found["single"] else ""
+        return found[0] if found["kept"] else f"{quote}{found[0][1:-1]}{quote}" if quote else plain_signs(found[0])
+
+    return text if text.isascii() else _IN_TOML.sub(mended, text)
