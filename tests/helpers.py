@@ -9,6 +9,8 @@ from total.tables.reading import read_spec
 
 ROOT = Path(__file__).parent.parent
 STARTERS = sorted((ROOT / "specs").glob("*.toml"))
+SMALL_STARTERS = [path for path in STARTERS if not path.stem.startswith(("arm-", "four-lanes", "launch-"))]
+"""Those that make one small model with one phase."""
 
 
 def close_to(value, relative=1e-8):

@@ -56,7 +56,7 @@ class PathSearch:
 
 @dataclass(frozen=True)
 class Lifetime:
-    """A mean time to failure. Where pruning cut lives short, the true one is longer."""
+    """A mean time to failure. Pruning, or the unknown law of a slow recovery, can leave the true one longer."""
 
     hours: float
     is_at_least: bool = False

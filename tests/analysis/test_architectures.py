@@ -3,12 +3,23 @@ import random
 
 import pytest
 
-from tests.helpers import ROOT, assert_encloses, close_to, only_point, point_of, solve_ast, spec_of, system_of, triad
+from tests.helpers import (
+    ROOT,
+    assert_encloses,
+    close_to,
+    only_point,
+    point_of,
+    solve_ast,
+    solve_mod,
+    spec_of,
+    system_of,
+    triad,
+)
 from tests.oracles.random_architectures import FEATURES, random_architecture
 from tests.oracles.unit_chain import failure_probabilities, mean_time_to_failure
-from total.analysis import deepening
+from total.analysis import deepening, whole_models
 from total.analysis.documents import SpecDocument, open_document
-from total.analysis.systems import assist_text
+from total.analysis.whole_models import assist_text
 from total.diagnostics import InputError
 from total.translate.abilities import all_laws
 from total.translate.parts import independent_parts
@@ -207,3 +218,31 @@ def test_links_that_cannot_fail_first_leave_no_trace():
     groups.append({"name": "buses", "component": "cpu", "size": 2, "need": 1, "relays": True})
     link = {"name": "link", "source": ["cpus"], "destination": ["buses"], "by": "group"}
     assert "communicate" not in assist_text(system_of(triad(groups=groups, links=[link])))
+
+
+def test_parts_that_are_too_large_together_are_exported_as_runs(monkeypatch):
+    monkeypatch.setattr(deepening, "MOST_WHOLE_STATES", 8)
+    monkeypatch.setattr(whole_models, "_MOST_JOINT_STATES", 5)
+    data = triad(group={"copies": 3})
+    data["groups"].append({"name": "farm", "component": "cpu", "size": 20, "need": 8})
+    exported = solve_mod("".join(SpecDocument(spec_of(data)).render(".mod")[0]))
+    assert len(exported.runs) == 2
+    assert_encloses(
+        exported.headline.points[0], 1 - (1 - 3 * failing(1e-4) ** 2 + 2 * failing(1e-4) ** 3) ** 3, 1e-4, 1e-9
+    )
+
+
+def test_a_manual_prune_takes_no_more_from_an_export_of_independent_copies():
+    data = triad({"permanent": 1e-3}, {"copies": 10}, prune="faults > 1")
+    assert only_point(solve_ast(assist_text(system_of(data)))).upper == close_to(point_of(data).upper)
+
+
+def test_links_that_fail_at_the_start_are_named():
+    data = triad(group={"size": 1, "spares": ["pool"]})
+    data["pools"] = [{"name": "pool", "component": "cpu", "count": 1, "kind": "cold", "recovery": 3600}]
+    data["groups"].append({"name": "pair", "component": "cpu", "size": 2})
+    data["links"] = [{"name": "wire", "source": ["triad", "pool"], "destination": ["pair"], "by": "unit"}]
+    document = SpecDocument(spec_of(data))
+    for action in (document.check, document.solve):
+        with pytest.raises(InputError, match="links: This fails at the start"):
+            action()

@@ -89,6 +89,72 @@ def test_only_true_single_points_are_called_out():
     assert (found.mttf, found.has_no_single_point) == (None, False)
 
 
+def test_a_slow_repair_is_no_fault_and_a_frequent_transient_is_one():
+    found = explained(triad({"permanent": 1e-4, "repair": 0.5, "repair_coverage": 0.99}, mission_time=100))
+    assert [each.words for each in found.single_points] == [
+        "cpu permanent fault in triad, then repair not covered in cpu"
+    ]
+    found = explained(triad({"transient": 1e-3, "disappear": "1 s"}, mission_time="15 y"))
+    assert (found.single_points, found.has_no_single_point) == ((), True)
+
+
+def test_a_single_point_is_not_ruled_out_where_pruning_may_hide_one():
+    data = triad({"permanent": 1e-4}, prune="faults(cpu) > 0")
+    data["components"].append({"name": "bus", "permanent": 1e-3})
+    data["groups"].append({"name": "buses", "component": "bus", "size": 3})
+    found = explained(data)
+    assert found.sequences
+    assert not found.has_no_single_point
+    assert sum(cause.pruned for cause in found.point.causes) == 1
+
+
+@pytest.mark.parametrize("repair", [{}, {"repair": 1e-2}])
+def test_a_short_cut_to_a_state_hides_no_faults_of_the_long_way(repair):
+    data = triad({"permanent": 1e-3} | repair, {"need": 1, "beta": 1e-9}, requirement="either")
+    data["groups"].append({"name": "backup", "component": "cpu", "size": 1})
+    data["requirements"] = [{"name": "either", "need": "any", "of": ["triad", "backup"]}]
+    found = explained(data)
+    assert [each.words.count(", then") for each in found.sequences[:4]] == [3] * 4
+    assert [each.share for each in found.sequences[:4]] == [close_to(0.25, 0.03)] * 4
+
+
+def test_no_single_point_is_claimed_of_a_file_only_where_its_recoveries_are_marked():
+    text = "1,2 = 3E-4; 2,3 = 2E-4; 2,4 = {0} 1E4; 2,5 = {0} 1E-3; 4,6 = 2E-4;"
+    marked, plain = (explain(SureDocument(text.format(mark), Path("m.mod"))) for mark in ("FAST", ""))
+    assert [each.cause for each in marked.single_points] == ["state 5"]
+    assert not plain.has_no_single_point
+
+
+def test_a_start_that_may_have_a_fault_gives_its_own_sequence():
+    found = explain(SureDocument("1,2 = 3E-6; 2,3 = 2E-6; INITIAL_PROBS(1: 0.999, 2: 0.001);", Path("m.mod")))
+    assert [each.probability for each in found.sequences] == [close_to(2e-8, 1e-4), close_to(0.999 * 3e-10, 1e-4)]
+    assert found.single_points == found.sequences[:1]
+
+
+def test_a_single_point_is_found_beside_a_failure_of_a_hundred_faults():
+    found = explained(triad({"permanent": 0.01}, {"size": 100, "need": 1, "beta": 1e-104}))
+    assert [each.probability for each in found.single_points] == [close_to(1e-104 / 100, 1e-3)]
+
+
+@pytest.mark.parametrize("hours", [24, 900])
+def test_the_lifetime_with_a_slow_recovery_of_fixed_length(hours):
+    pool = {"name": "pool", "component": "cpu", "count": 1, "kind": "cold", "recovery": {"mean": hours, "sd": 0}}
+    found = explained(triad({"permanent": 1e-3}, {"spares": ["pool"]}, pools=[pool], mission_time=1000))
+    survives = math.exp(-2e-3 * hours)
+    assert found.mttf.hours == close_to(1 / 3e-3 + (1 - survives) / 2e-3 + survives * (1 / 3e-3 + 1 / 2e-3))
+    assert not found.mttf.is_at_least
+    pool["recovery"]["sd"] = 500
+    assert explained(triad({"permanent": 1e-3}, {"spares": ["pool"]}, pools=[pool])).mttf.is_at_least
+
+
+def test_a_lifetime_too_long_to_solve_for_is_still_given():
+    one, two = (
+        explained(triad({"permanent": 0, "transient": 1e-4, "disappear": "10 ms"}, {"size": 7, "copies": n}))
+        for n in (1, 2)
+    )
+    assert two.mttf.hours == close_to(one.mttf.hours / 2)
+
+
 def oracle_slope(spec, name, step=1e-4):
     def total(factor):
         varied, (row, _, column) = copy.deepcopy(spec), name.partition(".")

@@ -10,7 +10,7 @@ from tests.oracles.random_specs import random_spec
 from tests.oracles.unit_chain import failure_probabilities
 from total.analysis.documents import SpecDocument
 from total.analysis.part_models import GAMMA_RACE, ONE_AT_A_TIME
-from total.analysis.systems import assist_text
+from total.analysis.whole_models import assist_text
 from total.assist.generator import generate
 from total.diagnostics import LimitError
 from total.progress import Monitor

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.helpers import ROOT, close_to
+from tests.helpers import ROOT, SMALL_STARTERS, close_to
 from total.analysis import generation
 
 SIMPLEX = """INPUT N;
@@ -186,7 +186,7 @@ def test_a_sweep_generates_again_only_when_the_states_change(total, monkeypatch,
     assert json.loads(alone.stdout)["runs"][0]["points"][0]["upper"] == points[-1]["upper"] != points[0]["upper"]
 
 
-@pytest.mark.parametrize("path", sorted((ROOT / "specs").glob("*.toml")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", SMALL_STARTERS, ids=lambda path: path.stem)
 def test_the_exports_of_each_starter_solve_to_its_result(total, path):
     total("export", path, "-o", "out.ast")
     total("export", "out.ast", "-o", "out.mod")

@@ -3,12 +3,12 @@ import re
 
 import pytest
 
-from tests.helpers import STARTERS, system_of, triad
+from tests.helpers import SMALL_STARTERS, system_of, triad
 from tests.oracles.random_architectures import FEATURES, random_architecture
 from tests.oracles.random_specs import random_spec
 from total.analysis.assist_models import constants_of
 from total.analysis.part_models import generate_translation
-from total.analysis.systems import whole_translation
+from total.analysis.whole_models import whole_translation
 from total.assist.generator import generate
 from total.assist.program import Inputs, compile_program
 from total.progress import SILENT
@@ -32,7 +32,7 @@ def assert_is_standard_assist(text):
     assert len({constant.name[:12] for constant in program.preamble}) == len(program.preamble)
 
 
-@pytest.mark.parametrize("path", STARTERS, ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", SMALL_STARTERS, ids=lambda path: path.stem)
 def test_starters_give_clean_models_whose_deathifs_name_their_causes(path):
     translation = whole_translation(review(read_spec(path.read_text())).require_system())
     assert_is_standard_assist(translation.text)

@@ -126,6 +126,7 @@ async def test_questions_come_before_anything_is_lost(pools, folder):
 
 async def test_a_long_solve_shows_progress_and_is_cancelled_or_superseded(folder):
     text = (ROOT / "specs" / "ten-triads.toml").read_text().replace("copies = 10", "copies = 3000")
+    text = text.replace("format = 1", 'format = 1\nprune = "off"')
     (folder / "big.toml").write_text(text)
     async with running("big.toml") as ui:
         await ui.see("Generating:", "Esc cancels")

@@ -42,6 +42,15 @@ def any_fails(runs: Sequence[Run]) -> Run:
     return Run(runs[0].method, states, transitions, tuple(points), swept[0].variable)
 
 
+def _with_like_pruned_causes_joined(causes: list[CauseBounds], upper: float) -> list[CauseBounds]:
+    joined: dict[object, CauseBounds] = {}
+    for index, cause in enumerate(causes):
+        if other := joined.get(key := cause.label if cause.pruned else index):
+            cause = replace(cause, lower=cause.lower + other.lower, upper=min(upper, cause.upper + other.upper))
+        joined[key] = cause
+    return list(joined.values())
+
+
 def combined(parts: Sequence[tuple[Point, int]]) -> Point:
     """Each part comes with the number of its copies."""
     if len(parts) == 1 and parts[0][1] == 1:
@@ -56,6 +65,7 @@ def combined(parts: Sequence[tuple[Point, int]]) -> Point:
         for cause in point.causes:
             most = min(upper, copies * cause.upper, either([(cause.upper, copies)]) * (1 + _ROUNDING))
             causes.append(replace(cause, lower=copies * cause.lower * survival * (1 - _ROUNDING), upper=most))
+    causes = _with_like_pruned_causes_joined(causes, upper)
     # What the other causes cannot account for is left to this one.
     spare = lower - math.fsum(cause.upper for cause in causes) * (1 + _ROUNDING)
     causes = [replace(cause, lower=max(cause.lower, spare + cause.upper)) for cause in causes]

@@ -67,11 +67,9 @@ class SpecDocument(Document):
     def check(self, monitor: Monitor = SILENT) -> tuple[Problem, ...]:
         found = review(self.spec)
         if (system := found.require_system()).links:
-            from total.translate.parts import whole
-            from total.translate.translator import translate
+            from total.analysis.systems import check_links
 
-            # Only working out their conditions shows whether links are too intricate.
-            translate(whole(system))
+            check_links(system, monitor)
         return found.problems
 
     def solve(self, method: str = "tight", monitor: Monitor = SILENT) -> Result:
@@ -81,7 +79,7 @@ class SpecDocument(Document):
         return replace(solve_system(found.require_system(), method, monitor), problems=found.problems)
 
     def render(self, suffix: str, monitor: Monitor = SILENT) -> Rendering:
-        from total.analysis.systems import assist_text, mod_pieces
+        from total.analysis.whole_models import assist_text, mod_pieces
 
         found = review(self.spec)
         system = found.require_system()

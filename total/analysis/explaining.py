@@ -12,12 +12,13 @@ from total.answers import Explanation, FailureSequence
 from total.diagnostics import LimitError
 from total.markov.instance import Start
 from total.progress import SILENT, Monitor
-from total.solve.ladders import NONE, Ladder, ladders
+from total.solve.fault_levels import Faults, survives_any_fault
+from total.solve.ladders import NONE, Events, Ladder, ladders
 from total.solve.methods import solve
 
 MOST_SEQUENCES = 10
 _LEAST_SHARE = 1e-3
-_ORDINALS = ("second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth")
+_ORDINALS = ("a second", "a third", "a fourth", "a fifth", "a sixth", "a seventh", "an eighth", "a ninth", "a tenth")
 
 
 def explain(document: Document, monitor: Monitor = SILENT) -> Explanation:
@@ -36,11 +37,17 @@ def explain_in_stages(document: Document, monitor: Monitor) -> Iterator[Explanat
     notes = ["Sequences and single points are listed only within one phase, from a start with no fault."] * any(
         piece.phase for piece in pieces
     )
+    is_safe = bool(sequences) and not notes and all(survives_any_fault(p.instance, _faults(p)) for p in pieces)
+    if sequences and (fastest := _faults(pieces[0]).fastest):
+        notes.append(
+            f"The file does not say which events are faults. Every rate up to {fastest:.3g} that is not marked FAST "
+            "was counted as one."
+        )
     found = replace(
         found,
         sequences=tuple(each for each in sequences[:MOST_SEQUENCES] if each.share >= _LEAST_SHARE),
         single_points=tuple(each for each in sequences if each.is_single_fault),
-        has_no_single_point=bool(sequences) and not notes and not any(each.is_single_fault for each in sequences),
+        has_no_single_point=is_safe,
         notes=(*study.notes, *notes),
     )
     yield found
@@ -59,6 +66,11 @@ def _sum_of_parts(pieces: list[Piece], upper: float, monitor: Monitor) -> float:
     return sum(piece.copies * solve(piece.instance, "tight", monitor).upper for piece in pieces)
 
 
+def _faults(piece: Piece) -> Faults:
+    said = [event.is_fault for event in piece.narration.events]
+    return Faults.guessed(piece.instance) if None in said else Faults(np.array(said)[piece.narration.event_of_rate])
+
+
 def _sequences(piece: Piece, monitor: Monitor) -> Iterator[FailureSequence]:
     instance, events = piece.instance, piece.narration.events
     if piece.phase:
@@ -69,7 +81,8 @@ def _sequences(piece: Piece, monitor: Monitor) -> Iterator[FailureSequence]:
     subjects = np.unique([event.subject for event in events], return_inverse=True)[1]
     ranks = np.array([event.rank for event in events])
     merged: dict[tuple[str, str, bool], float] = {}
-    for ladder in ladders(instance, piece.narration.event_of_rate, subjects, ranks, MOST_SEQUENCES, monitor):
+    told = Events(piece.narration.event_of_rate, subjects, ranks, _faults(piece))
+    for ladder in ladders(instance, told, MOST_SEQUENCES, monitor):
         key = _words(ladder, piece), instance.model.causes[ladder.cause].label, ladder.is_single_fault
         merged[key] = merged.get(key, 0) + ladder.probability * piece.copies
     for (words, cause, is_single), probability in merged.items():
@@ -81,9 +94,7 @@ def _words(ladder: Ladder, piece: Piece) -> str:
     for _, alike in itertools.groupby(ladder.steps, lambda step: step.event):
         for repeat, step in enumerate(alike):
             event = events[step.event]
-            words = (
-                f"a {_ORDINALS[repeat - 1]}" if 0 < repeat <= len(_ORDINALS) else "another" if repeat else event.words
-            )
+            words = _ORDINALS[repeat - 1] if 0 < repeat <= len(_ORDINALS) else "another" if repeat else event.words
             if step.during != NONE:
                 awaited = events[step.during]
                 words += f" before {awaited.ending}" + f" in {awaited.subject}" * (awaited.subject != event.subject)

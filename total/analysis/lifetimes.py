@@ -21,12 +21,14 @@ _NEGLIGIBLE = 1e-4
 _BUDGET = 400_000
 _ACCURACY = 1e-6
 _MOST_HALVINGS = 6
+# This leaves room for the tail of the integral below the limit of the solver.
+_MOST_EVENTS = 1e25
 _EARLIEST = math.exp(-7)
 
 
 def model_lifetime(instance: Instance, monitor: Monitor) -> Lifetime:
     found = absorption(instance, monitor)
-    return Lifetime(found.mean_time, is_at_least=sum(found.pruned) > _NEGLIGIBLE)
+    return Lifetime(found.mean_time, is_at_least=found.depends_on_laws or sum(found.pruned) > _NEGLIGIBLE)
 
 
 def system_lifetime(parts: Sequence[Part], monitor: Monitor) -> Lifetime:
@@ -39,8 +41,12 @@ def system_lifetime(parts: Sequence[Part], monitor: Monitor) -> Lifetime:
         for part in parts
     ]
     shortest = min(trial.answer.mean_time / trial.model.part.copies for trial in trials)
+    is_cut_short = any(trial.answer.depends_on_laws or not trial.is_enough for trial in trials)
     if math.isinf(shortest) or (len(parts) == 1 and parts[0].copies == 1):
-        return Lifetime(shortest, is_at_least=not trials[0].is_enough)
+        return Lifetime(shortest, is_at_least=is_cut_short)
+    longest_solvable = _MOST_EVENTS / max(trial.model.instance.rates[:, 0].max(initial=1) for trial in trials)
+    if shortest > longest_solvable:
+        return Lifetime(1 / sum(_steady_hazard(trial, longest_solvable, monitor) for trial in trials), is_cut_short)
 
     @cache
     def survival(time: float) -> tuple[float, float]:
@@ -55,8 +61,17 @@ def system_lifetime(parts: Sequence[Part], monitor: Monitor) -> Lifetime:
     while survival(scale)[0] < 0.05:
         scale /= 2
     least, most = survival(scale)
-    is_open = most - least > 10 * _NEGLIGIBLE or not all(trial.is_enough for trial in trials)
+    is_open = most - least > 10 * _NEGLIGIBLE or is_cut_short
     return Lifetime(scale * _area(lambda x: survival(scale * x)[0]), is_at_least=is_open)
+
+
+def _steady_hazard(trial: Trial[Absorption], time: float, monitor: Monitor) -> float:
+    """The failure rate of a part and its copies, if by `time` it has settled at the reciprocal of the mean life."""
+    hazard = 1 / trial.answer.mean_time
+    upper = solve(replace(trial.model.instance, time=time), "tight", monitor).upper
+    if not math.isclose(upper, -math.expm1(-hazard * time), rel_tol=10 * _NEGLIGIBLE):
+        raise LimitError("The mean time to failure cannot be worked out.", "It is too long beside the fastest rate.")
+    return hazard * trial.model.part.copies
 
 
 def _area(survival: Callable[[float], float]) -> float:

@@ -36,7 +36,7 @@ def by_rules(model: Model, program: Program, events: Sequence[Event] | None = No
     text, places = program.findings.text, program.transition_places
     own = events or [Event(_rule_label(text, at)) for at in places]
     by_place = {TextPlace.at(text, at): event for at, event in zip(places, own, strict=True)}
-    trimmed = Event("a further fault")
+    trimmed = Event("a further fault", is_fault=True)
     narration = Narration.of([by_place[f.place] if f.place else trimmed for f in model.families], model.family_of_rate)
     rules = (" ".join(re.sub(_COMMENT, " ", _statement(text, at)[0], flags=re.DOTALL).split()) for at in places)
     return replace(narration, rules=dict(zip(by_place, rules, strict=True)))

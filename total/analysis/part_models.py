@@ -11,9 +11,10 @@ import numpy as np
 from total.analysis.assist_models import constants_of
 from total.analysis.generation import generated_model
 from total.analysis.phased import over_all_phases, phases_of
+from total.assist.explorer import HOLDS_AT_START
 from total.assist.generator import Generated
 from total.assist.program import Inputs, compile_program
-from total.diagnostics import InputError, LimitError, refusal
+from total.diagnostics import CellPlace, InputError, LimitError, refusal
 from total.markov.instance import Controls, Instance
 from total.markov.model import LIVE, Cause, Kind
 from total.markov.rates import evaluate_rates
@@ -34,6 +35,10 @@ GAMMA_RACE = (
 STATED_RACE = "Assumed: a stated win probability holds in every race, up to the most that its mean and sd allow."
 ONE_AT_A_TIME = (
     "Assumed: general recoveries that are pending together run one after another, by priority and then table order."
+)
+_OUT_OF_TOUCH = (
+    "This fails at the start: with every unit good, the required groups cannot all communicate. "
+    "A link to a spare counts only once the spare is in service."
 )
 _VALUES_AND_COMMENTS = re.compile(r"\(\*.*?\*\)|^\w+ = \[?[-+.0-9E, ]+\]?;", re.DOTALL | re.MULTILINE)
 
@@ -85,6 +90,9 @@ def in_terms_of_tables() -> Iterator[None]:
         raise type(error)(error.reason, advice) from None
     except InputError as error:
         first = next(problem for problem in error.problems if problem.is_error)
+        # The checks of the tables have ruled out every other way to fail at the start.
+        if first.message.startswith(HOLDS_AT_START):
+            raise refusal(_OUT_OF_TOUCH, CellPlace("links")) from None
         raise refusal(f"The rates are too extreme to work with. Check their units. {first.message}") from None
 
 

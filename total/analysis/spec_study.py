@@ -9,10 +9,11 @@ from functools import cached_property
 from total.analysis.deepening import settled_model
 from total.analysis.lifetimes import system_lifetime
 from total.analysis.narration import by_rules
-from total.analysis.part_models import PartModel, part_model
+from total.analysis.part_models import PartModel
 from total.analysis.phased import phases_of
-from total.analysis.studies import STEP, Piece, Study, looks_like_coverage, sensitivity
-from total.analysis.systems import Solved, failing_parts, require_one_phase, solve_parts, system_result, whole_prunings
+from total.analysis.studies import STEP, Piece, Study, looks_like_coverage, resolved, sensitivity
+from total.analysis.systems import Solved, failing_parts, solve_parts, system_result
+from total.analysis.whole_models import whole_model
 from total.answers import Sensitivity
 from total.diagnostics import listing
 from total.progress import Monitor
@@ -26,7 +27,7 @@ from total.tables.phases import durations
 from total.tables.schema import System
 from total.tables.spec import Spec
 from total.translate.events import events_of
-from total.translate.parts import Part, twin_sets, whole, with_twins_merged
+from total.translate.parts import Part, twin_sets, with_twins_merged
 
 _MOST_NAMES_IN_TITLE = 3
 
@@ -35,12 +36,12 @@ _MOST_NAMES_IN_TITLE = 3
 class _SolvedPart:
     part: Part
     model: PartModel
-    upper: float
+    point: Point
     monitor: Monitor
 
     @cached_property
     def _slopes(self) -> Slopes | None:
-        return None if self.part.system.phases else Slopes(self.model.instance, self.upper, self.monitor)
+        return None if self.part.system.phases else Slopes(self.model.instance, self.point.upper, self.monitor)
 
     def change(self, part: Part) -> float:
         """In the log of the probability that every copy of it survives."""
@@ -52,8 +53,10 @@ class _SolvedPart:
             return 0
         other = self.model.varied(with_twins_merged(part) if isinstance(self.model.rule, tuple) else part, self.monitor)
         change = self._slopes.change(other.instance) if self._slopes else None
-        change = other.solve("tight", self.monitor).upper - self.upper if change is None else change
-        return -self.part.copies * change / (1 - self.upper) if self.upper < 1 else 0
+        upper = self.point.upper
+        if change is None:
+            change = resolved(other.solve("tight", self.monitor).upper - upper, other.instance, self.point)
+        return -self.part.copies * change / (1 - upper) if upper < 1 else 0
 
 
 class SpecStudy(Study):
@@ -93,15 +96,12 @@ class SpecStudy(Study):
             yield Piece(f"{title}, in {phase}", instance, narration, copies, phase)
 
     def whole(self) -> Piece:
-        require_one_phase(self._system)
-        model = part_model(whole(self._system), None, self._monitor, whole_prunings(self._system, self._monitor))
+        model = whole_model(self._system, self._monitor)
         return replace(next(self._pieces_of(model)), title=self._system.settings.name)
 
     def sensitivities(self) -> Iterator[Sensitivity]:
         upper, originals = self.solved()[1].upper, failing_parts(self._system)
-        parts = [
-            _SolvedPart(p, m, point.upper, self._monitor) for p, (m, point) in zip(originals, self._parts, strict=True)
-        ]
+        parts = [_SolvedPart(p, m, point, self._monitor) for p, (m, point) in zip(originals, self._parts, strict=True)]
         # Groups that were solved as copies of one are changed together, and each gets its share.
         twins = [each for solved in parts if isinstance(solved.model.rule, tuple) for each in twin_sets(solved.part)]
         for number in numbers_of(self._spec, self._review):

@@ -9,6 +9,7 @@ from total.analysis.documents import Document, SpecDocument, TextDocument
 from total.analysis.narration import Narration
 from total.answers import Sensitivity
 from total.markov.instance import Instance
+from total.markov.model import Kind
 from total.progress import Monitor
 from total.results import Lifetime, Point, Result
 
@@ -61,6 +62,13 @@ def study_of(document: Document, monitor: Monitor) -> Study:
 
 def looks_like_coverage(value: float) -> bool:
     return _NEAR_ONE <= value < 1
+
+
+def resolved(change: float, instance: Instance, point: Point) -> float:
+    """The difference of two solves, or 0 if it may be only their error. The width of Markov bounds shows that error."""
+    is_markov = Kind.GENERAL not in instance.kinds
+    width = point.upper - point.lower - sum(cause.upper for cause in point.causes if cause.pruned)
+    return 0 if is_markov and abs(change) < width else change
 
 
 def sensitivity(

@@ -1,14 +1,12 @@
 """Solves a system of tables: part by part, then for each performance level, and for its availability."""
 
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
 from total.analysis.combining import combined, either
 from total.analysis.deepening import Trial, deepened, settled_model
 from total.analysis.part_models import PartModel, generate_translation, part_model
-from total.assist.mod_file import mod_text
-from total.diagnostics import CellPlace, LimitError, refusal
+from total.diagnostics import LimitError
 from total.progress import SILENT, Monitor
 from total.results import Availability, CauseBounds, Point, Result, Run
 from total.solve.methods import PRUNED_STATES, WIDE
@@ -16,8 +14,8 @@ from total.tables.prune_rule import PruneRule
 from total.tables.schema import System
 from total.translate.abilities import general_laws
 from total.translate.parts import Part, independent_parts, whole
-from total.translate.pruning import Depths, Pruning, binding
-from total.translate.translator import Translation, translate
+from total.translate.pruning import binding
+from total.translate.translator import translate
 
 _MOST_PRUNED_SHARE = {"tight": 1e-4, "sure": 1e-4, "exact": 1e-9}
 _MOST_STATES_TO_SHARE_CAUSES = 20_000
@@ -42,12 +40,23 @@ def system_result(system: System, solved: Solved, method: str, monitor: Monitor)
     if settings.restore:
         from total.analysis.lifetimes import system_lifetime
 
-        mttf = system_lifetime([model.part for model, _ in solved], monitor)
-        point = replace(point, availability=Availability(1 / (1 + settings.restore * mttf.hours), mttf))
+        try:
+            mttf = system_lifetime([model.part for model, _ in solved], monitor)
+            point = replace(point, availability=Availability(1 / (1 + settings.restore * mttf.hours), mttf))
+        except LimitError as error:
+            point = replace(point, warnings=(*point.warnings, f"There is no unavailability. {error}"))
     models = [model.instance.model for model, _ in solved]
     run = Run(method, sum(each.state_count for each in models), sum(each.transition_count for each in models), (point,))
     target = None if settings.target is None else float(settings.target)
     return Result((run,), settings.name, target, "h", assumptions=tuple(sorted(assumptions)))
+
+
+def check_links(system: System, monitor: Monitor) -> None:
+    """Only their conditions show whether links are too intricate, or fail at the start."""
+    for part in independent_parts(system):
+        if part.system.links:
+            with suppress(LimitError):
+                generate_translation(translate(part), monitor.limited(1))
 
 
 def failing_parts(system: System, level: str | None = None) -> list[Part]:
@@ -114,42 +123,3 @@ def _with_sharper_causes(point: Point, system: System, monitor: Monitor) -> Poin
             small = monitor.limited(_MOST_STATES_TO_SHARE_CAUSES)
             return replace(point, causes=part_model(whole(system), None, small).solve("tight", small).causes)
     return point
-
-
-def whole_prunings(system: System, monitor: Monitor) -> list[Pruning]:
-    """How its parts are pruned when it is solved."""
-    parts, rules = independent_parts(system), list[tuple[Part, PruneRule | Depths]]()
-    if isinstance(rule := system.settings.prune, PruneRule):
-        rules = [(part, rule) for part in parts]
-    elif rule == "auto" and not all(settled_model(part, monitor) for part in parts):
-        for part, (model, _) in zip(failing_parts(system), solve_parts(system, "tight", monitor), strict=True):
-            if isinstance(model.rule, tuple):
-                rules.append((part, tuple(most * part.copies for most in model.rule)))
-    marks = [str(number) * (len(rules) > 1) for number in range(1, len(rules) + 1)]
-    return [Pruning(tuple(part.system.groups), each, mark) for (part, each), mark in zip(rules, marks, strict=True)]
-
-
-def whole_translation(system: System, monitor: Monitor = SILENT) -> Translation:
-    return translate(whole(system), whole_prunings(system, monitor))
-
-
-def require_one_phase(system: System) -> None:
-    if len(system.phases) > 1:
-        message = "This format has one mission time, so it cannot hold phases. Export the .ast to review the model."
-        raise refusal(message, CellPlace("phases"))
-
-
-def assist_text(system: System, monitor: Monitor = SILENT) -> str:
-    return whole_translation(system, monitor).text
-
-
-def mod_pieces(system: System, monitor: Monitor = SILENT) -> Iterator[str]:
-    """Generate the whole system as one model, and return its text in the SURE language."""
-    require_one_phase(system)
-    try:
-        return mod_text(generate_translation(whole_translation(system, monitor), monitor), monitor)
-    except LimitError as error:
-        if len(parts := independent_parts(system)) == 1 and parts[0].copies == 1:
-            raise
-        advice = "Solving treats independent groups apart, but a .mod file holds them all. Export the .ast instead."
-        raise LimitError(error.reason, advice) from None

@@ -10,7 +10,7 @@ from total.analysis.documents import TextDocument
 from total.analysis.lifetimes import model_lifetime
 from total.analysis.narration import by_rates, by_rules
 from total.analysis.runs import Trace
-from total.analysis.studies import STEP, Piece, Study, looks_like_coverage, sensitivity
+from total.analysis.studies import STEP, Piece, Study, looks_like_coverage, resolved, sensitivity
 from total.answers import Sensitivity
 from total.diagnostics import InputError
 from total.markov.instance import SPECIAL_CONSTANTS, Instance
@@ -82,7 +82,8 @@ class TextStudy(Study):
                     if _has_same_numbers(base, other):
                         continue
                     change = slopes.change(other)
-                    change = solve(other, "tight", self._monitor).upper - point.upper if change is None else change
+                    if change is None:
+                        change = resolved(solve(other, "tight", self._monitor).upper - point.upper, base, point)
                 yield sensitivity(
                     name, value, step, (change or 0) / point.upper, is_coverage=looks_like_coverage(value)
                 )

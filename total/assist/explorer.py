@@ -15,6 +15,7 @@ from total.markov.model import LIVE, Kind
 from total.progress import Monitor
 
 # Small enough for the cache, and for numpy to sort the rows of a batch by radix.
+HOLDS_AT_START = "This holds in the start state"
 _BATCH_STATES = 8192
 # A batch is made smaller where many rules or wide states would make its destinations take much memory.
 _BATCH_WORDS = 8_000_000
@@ -59,7 +60,7 @@ class _Explorer:
         program, index = self._program, self._index
         if (fate := self._fates(Frame(program.start))[0]) != LIVE:
             at = [*program.tests["DEATHIF"], *program.tests["PRUNEIF"]][fate]
-            raise SourceError(at, f"This holds in the start state {program.layout.describe(program.start)}.")
+            raise SourceError(at, f"{HOLDS_AT_START} {program.layout.describe(program.start)}.")
         index.add(self._lumper.lump(program.start.copy()))
         batch = max(1, min(_BATCH_STATES, _BATCH_WORDS // (len(program.moves) * len(program.start) + 1)))
         pieces, done, transitions = [], 0, 0

@@ -16,7 +16,7 @@ _ROUNDING = 2 * np.finfo(float).eps
 
 @dataclass(frozen=True)
 class Exits:
-    """Arrays with an element for each transition, except for `is_general` and `leaks`, which go by state."""
+    """Arrays with an element for each transition, except for `is_general`, `leaks` and `stays`, which go by state."""
 
     is_general: np.ndarray
     most: np.ndarray
@@ -24,6 +24,8 @@ class Exits:
     time: np.ndarray | None = None
     leaks: np.ndarray | None = None
     """What the most probabilities, and then the least, lack of adding up to 1."""
+    stays: np.ndarray | None = None
+    """The least, and then the most, mean time in each general state."""
 
 
 def weigh_exits(instance: Instance) -> Exits:
@@ -49,7 +51,8 @@ def weigh_exits(instance: Instance) -> Exits:
         np.divide(instance.rates[instance.model.rate_ids[fast.transitions[branches]], 1], u, where=u > 0, out=0 * u)
         ** 2
     )
-    survival = 1 / (1 + 1 / scatter) + np.exp(-e * u - np.nan_to_num(e * u * scatter)) / (1 + scatter)
+    with np.errstate(divide="ignore", over="ignore"):
+        survival = 1 / (1 + 1 / scatter) + np.exp(-e * u - np.nan_to_num(e * u * scatter)) / (1 + scatter)
     least, time = most.copy(), np.zeros(len(most))
     for weights, exponential, general in (
         (least, stays[0], np.exp(-e * u)),
@@ -64,7 +67,9 @@ def weigh_exits(instance: Instance) -> Exits:
     for leak, outward, stay, cut_short in zip(leaks, (-1, 1), stays[::-1], (branch_low, branch_high), strict=True):
         lost, taken = rest + fast.e * np.bincount(state, p * cut_short, len(rest)), (fast.e + fast.d) * stay
         leak[fast.sources] = lost - taken + outward * _ROUNDING * (lost + taken)
-    return Exits(is_general, most, least, time, leaks)
+    by_state = np.zeros((2, len(is_general)))
+    by_state[:, fast.sources] = stays
+    return Exits(is_general, most, least, time, leaks, by_state)
 
 
 def _stay(e: np.ndarray, low: np.ndarray, high: np.ndarray, m: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

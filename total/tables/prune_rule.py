@@ -28,6 +28,11 @@ class PruneRule:
     def components(self) -> list[str]:
         return [limit.component for limits in self.alternatives for limit in limits if limit.component is not None]
 
+    def scaled(self, copies: int) -> "PruneRule":
+        """A rule for all the copies of a group together, which holds only where this holds for one of them."""
+        limits = tuple(tuple(FaultLimit(t.component, t.most * copies) for t in each) for each in self.alternatives)
+        return PruneRule(limits, self.text + f", with each limit times {copies} copies" * (copies > 1))
+
 
 def prune_rule(text: str) -> PruneRule:
     alternatives: list[list[FaultLimit]] = [[]]

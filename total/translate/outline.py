@@ -50,6 +50,8 @@ class Event:
     """If it is fast: what a fault that comes first is said to come before."""
     rank: int = 0
     """Of the fast events that a state awaits, the highest best describes it."""
+    is_fault: bool | None = None
+    """Only tables say."""
 
 
 @dataclass(frozen=True)

@@ -107,7 +107,7 @@ class PoolModel:
             rules.append(
                 rule(self._removed(unit), "noticed_fault", self._factor, self._noticed, self._coverage.covered)
             )
-            rules += self._coverage.miss(rate(self._factor, self._noticed, self._coverage.uncovered))
+            rules += self._coverage.miss(rate(self._factor, self._noticed, self._coverage.uncovered), is_fault=True)
         return rules
 
     def _removed(self, unit: Pick) -> list[str]:

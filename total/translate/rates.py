@@ -88,11 +88,10 @@ class Coverage:
             self.uncovered = section.constant(uncovered, float(1 - value), "uncovered_share", action=action)
             self.covered = section.constant(covered, f"1 - {uncovered}", "covered_share")
 
-    def miss(self, rate: str) -> Rules:
-        """`rate` has the factor `uncovered`."""
-        return (
-            [Rule([f"{self._flag} = TRUE"], rate, remark("uncovered", action=self._action))] if self.uncovered else []
-        )
+    def miss(self, rate: str, *, is_fault: bool = False) -> Rules:
+        """`rate` has the factor `uncovered`. It is a fault's own if the action takes no time."""
+        what = remark("uncovered", action=self._action, is_fault=is_fault)
+        return [Rule([f"{self._flag} = TRUE"], rate, what)] if self.uncovered else []
 
     def declare(self) -> None:
         if self.uncovered:
