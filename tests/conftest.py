@@ -4,6 +4,8 @@ import pytest
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.pop("NO_COLOR", None)
+# Many tests start the program afresh, and would compile it each time.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 pytest.register_assert_rewrite("tests.helpers")
 
 

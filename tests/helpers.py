@@ -1,3 +1,7 @@
+import os
+import re
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -8,6 +12,8 @@ from total.tables.checks import review
 from total.tables.reading import read_spec
 
 ROOT = Path(__file__).parent.parent
+ROUNDS = int(os.environ.get("TOTAL_FUZZ_ROUNDS", "120"))
+"""Scales the number of random cases."""
 STARTERS = sorted((ROOT / "specs").glob("*.toml"))
 SMALL_STARTERS = [path for path in STARTERS if not path.stem.startswith(("arm-", "four-lanes", "launch-"))]
 """Those that make one small model with one phase."""
@@ -22,6 +28,22 @@ def assert_encloses(bounds, value, width=1e-6, slack=1e-12):
     assert bounds.lower <= value * (1 + slack)
     assert bounds.upper >= value * (1 - slack)
     assert bounds.upper - bounds.lower <= width * value
+
+
+def blocks(page, language):
+    found = re.findall(r"^```(\w*)\n(.*?)^```", (ROOT / page).read_text(), re.DOTALL | re.MULTILINE)
+    return [text for kind, text in found if kind == language]
+
+
+def run_shown_commands(page):
+    lines = [line for block in blocks(page, "sh") for line in block.splitlines()]
+    commands = [line for line in lines if not re.match(r"python3|total +#", line)]
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
+    assert commands
+    for command in commands:
+        shell = ["bash", "-o", "pipefail", "-c", command]
+        done = subprocess.run(shell, stdin=subprocess.DEVNULL, capture_output=True, env=environment)
+        assert done.returncode == 0, (command, done.stderr)
 
 
 def spec_of(data):

@@ -1,34 +1,20 @@
 import re
 import shutil
-import subprocess
-import sys
-from pathlib import Path
 
 import pytest
 
-from tests.helpers import ROOT, only_point, solve_ast, solve_mod
+from tests.helpers import ROOT, blocks, only_point, run_shown_commands, solve_ast, solve_mod
 from total.analysis.documents import open_document
 from total.tables.schema import TABLES
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-def blocks(page, language):
-    found = re.findall(r"^```(\w*)\n(.*?)^```", (ROOT / page).read_text(), re.DOTALL | re.MULTILINE)
-    return [text for kind, text in found if kind == language]
-
-
 @pytest.mark.parametrize("page", ["README.md", "docs/commands.md", "docs/analysis.md"])
-def test_the_commands_shown_run(folder, monkeypatch, page):
-    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=":")
+def test_the_commands_shown_run(folder, page):
     for name in ("specs", "examples"):
         shutil.copytree(ROOT / name, folder / name)
-    lines = [line for block in blocks(page, "sh") for line in block.splitlines()]
-    commands = [line for line in lines if not re.match(r"python3|total +#", line)]
-    assert commands
-    for command in commands:
-        done = subprocess.run(["bash", "-o", "pipefail", "-c", command], stdin=subprocess.DEVNULL, capture_output=True)
-        assert done.returncode == 0, (command, done.stderr)
+    run_shown_commands(page)
 
 
 def test_the_python_shown_runs(folder):

@@ -4,7 +4,6 @@ Set TOTAL_FUZZ_ROUNDS for a longer run.
 """
 
 import math
-import os
 import random
 import re
 from contextlib import suppress
@@ -12,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.helpers import ROOT
+from tests.helpers import ROOT, ROUNDS
 from total.analysis.documents import document_of
 from total.diagnostics import InputError, LimitError
 from total.progress import Monitor
@@ -21,7 +20,6 @@ from total.tables.reading import read_spec
 from total.tables.schema import TABLES
 from total.tables.writing import spec_text
 
-ROUNDS = int(os.environ.get("TOTAL_FUZZ_ROUNDS", "120"))
 NUMBERS = re.split(" ", "0 1 2 -1 0.5 1E308 1E-320 1E-3 99999999999999999999 1. . 1E NaN ٣ ²")
 SIGNS = [*"()[]{}<>,;:=+-*/^&|@#$\"'\\%.\n\t\0é−“", "**", "..", "++", "--", "(*", "*)", "<>", "==", "<="]
 WORDS = {

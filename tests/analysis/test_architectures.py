@@ -5,6 +5,7 @@ import pytest
 
 from tests.helpers import (
     ROOT,
+    ROUNDS,
     assert_encloses,
     close_to,
     only_point,
@@ -53,7 +54,7 @@ def test_each_feature_agrees_with_a_unit_by_unit_chain(feature, seed):
     assert_agrees(random.Random(f"{feature} {seed}"), [feature], general=bool(seed))
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(ROUNDS // 8))
 def test_combinations_agree_with_a_unit_by_unit_chain(seed):
     generator = random.Random(seed)
     assert_agrees(generator, generator.sample(FEATURES, generator.randint(2, 5)), general=seed % 5 == 0)

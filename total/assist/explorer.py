@@ -10,7 +10,7 @@ from total.assist.program import Program
 from total.assist.rules import applicable
 from total.assist.space import Frame
 from total.assist.state_index import ABSENT, StateIndex
-from total.diagnostics import Severity, SourceError
+from total.diagnostics import Severity, SourceError, counted
 from total.markov.model import LIVE, Kind
 from total.progress import Monitor
 
@@ -80,7 +80,7 @@ class _Explorer:
         self._monitor.require_transitions(transitions)
         state_bytes = _BYTES_PER_STATE + _BYTES_PER_WORD * len(self._program.start)
         self._monitor.require_memory(_BYTES_PER_TRANSITION * transitions + state_bytes * states)
-        self._monitor.report(f"Generating: {states:,} states, {transitions:,} transitions")
+        self._monitor.report(f"Generating: {counted(states, 'state')}, {counted(transitions, 'transition')}")
 
     def _expand(self, first: int, end: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         frame: Frame | None = Frame(self._index.words[:, first:end], np.arange(end - first, dtype=np.uint16))

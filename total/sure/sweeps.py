@@ -11,8 +11,10 @@ _NEAR = 1e-6
 
 def sweep_values(first: float, last: float, step: float | None, points: float, is_geometric: bool) -> list[float]:
     """Raise ValueError with words for the user."""
-    if is_geometric and (first * last <= 0 or (step is not None and step <= 0)):
+    if is_geometric and (np.sign(first) * np.sign(last) <= 0 or (step is not None and step <= 0)):
         raise ValueError("A TO* range needs ends of one sign, neither of them 0, and a factor above 0.")
+    if not (0 < last / first < math.inf if is_geometric else math.isfinite(last - first)):
+        raise ValueError("The ends of this range are too far apart.")
     length = math.log(last / first) if is_geometric else last - first
     if step is None:
         if points != int(points) or points < 1:
@@ -26,8 +28,10 @@ def sweep_values(first: float, last: float, step: float | None, points: float, i
         count = abs(length / stride) + 2
     if count > MOST_POINTS + 2 * (step is not None):
         raise ValueError(f"A sweep has at most {MOST_POINTS:,} points, and this has {count:.3g}.")
-    steps = np.arange(int(count)) * stride
-    values = [float(f"{value:.15g}") for value in (first * np.exp(steps) if is_geometric else first + steps)]
+    # Only a value past the end can overflow, and that is dropped.
+    with np.errstate(over="ignore"):
+        steps = np.arange(int(count)) * stride
+        values = [float(f"{value:.15g}") for value in (first * np.exp(steps) if is_geometric else first + steps)]
     if step is None:
         return [*values[:-1], last] if len(values) > 1 else [first]
     # Near an end of 0, nearness is judged against the step.
@@ -35,4 +39,4 @@ def sweep_values(first: float, last: float, step: float | None, points: float, i
     nearest = misses.index(min(misses))
     if misses[nearest] <= _NEAR * (abs(last) or abs(stride)):
         return [*values[:nearest], last]
-    return [value for value in values if (last - value) * (last - first) > 0]
+    return [value for value in values if np.sign(last - value) * np.sign(last - first) > 0]

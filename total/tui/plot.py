@@ -38,7 +38,7 @@ class Plot(PlotWidget, can_focus=False):
 
     def draw(self, x: Axis, y: Axis, series: Sequence[Series], target: float | None) -> None:
         self.clear()
-        self.set_x_formatter(_Ticks(x.ticks(max(3, self.size.width // 10))))
+        self.set_x_formatter(_Ticks(ticks := x.ticks(max(3, self.size.width // 10))))
         self.set_y_formatter(_Ticks(y.ticks(max(3, self.size.height // 2))))
         if target:
             places = [x.low + (x.high - x.low) * step / 400 for step in range(401)]
@@ -50,6 +50,7 @@ class Plot(PlotWidget, can_focus=False):
             elif across:
                 # Braille would be finer, but many fonts lack it.
                 self.plot(across, up, line_style=each.style, hires_mode=HiResMode.QUADRANT)
-        # A point on the very edge would be left out.
-        for axis, limit in ((x, self.set_xlimits), (y, self.set_ylimits)):
-            limit(axis.low - _MARGIN * (axis.high - axis.low), axis.high + _MARGIN * (axis.high - axis.low))
+        # A point on the very edge would be left out, and a long last label cut short.
+        for_label = len(ticks[-1][1]) / 2 / max(10, self.size.width - 14) if ticks else 0
+        for axis, limit, after in ((x, self.set_xlimits, max(_MARGIN, for_label)), (y, self.set_ylimits, _MARGIN)):
+            limit(axis.low - _MARGIN * (axis.high - axis.low), axis.high + after * (axis.high - axis.low))
