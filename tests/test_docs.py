@@ -4,7 +4,10 @@ import shutil
 import pytest
 
 from tests.helpers import ROOT, blocks, only_point, run_shown_commands, solve_ast, solve_mod
+from total import limits
 from total.analysis.documents import open_document
+from total.tables.checks import review
+from total.tables.reading import read_spec
 from total.tables.schema import TABLES
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -35,6 +38,23 @@ def test_the_models_shown_solve(folder):
 )
 def test_the_examples_have_no_warnings(path):
     assert not open_document(path, ask=lambda _: "0.999").check()
+
+
+def test_the_further_tables_shown_make_a_system():
+    dependency, requirements, link, phases = blocks("docs/more-tables.md", "toml")
+    names = ("supplies", "computers", "sensors", "backup", "primary", "memories", "buses")
+    groups = "".join(f'[[groups]]\nname = "{name}"\ncomponent = "cpu"\nsize = 3\n' for name in names)
+    component = '[[components]]\nname = "cpu"\npermanent = 1e-4\ntransient = 1e-3\ndisappear = "1 s"\n'
+    text = f"format = 1\nmission_time = 10\n{requirements}{dependency}{link}{phases}{component}{groups}relays = true"
+    assert not review(read_spec(text)).errors
+
+
+def test_the_limits_stated_are_those_in_force():
+    page = (ROOT / "docs" / "limits.md").read_text()
+    numbers = [value for name, value in vars(limits).items() if re.match("MOST_|DEEPEST_|DEFAULT_", name)]
+    sizes = [size // limits.MEGABYTE for size in (limits.MOST_OTHER_BYTES, *limits.MOST_BYTES.values())]
+    counts = [each for each in numbers if each not in (limits.MOST_BYTES, limits.MOST_OTHER_BYTES)]
+    assert {f"{each:,}" for each in (*sizes, *counts)} <= set(re.findall(r"\d[\d,]*\d|\d", page))
 
 
 def test_every_column_is_explained():

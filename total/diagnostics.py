@@ -59,6 +59,8 @@ class Problem:
     severity: Severity = Severity.ERROR
     awaits_value: str = ""
     """The name that the user has only to give a value, to mend this."""
+    may_be_misspelt: bool = False
+    """Whether the message suggests another name for it."""
 
     @property
     def is_error(self) -> bool:

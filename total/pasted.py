@@ -8,6 +8,13 @@ _PLAIN = str.maketrans(
     dict.fromkeys(_SPACES, " ") | dict.fromkeys(_DASHES, "-") | dict.fromkeys("\u2217\u00d7\u00b7", "*")
 )
 _DOUBLE, _SINGLE = "\u201c\u201d\u201e\u201f\u2033", "\u2018\u2019\u201a\u201b"
+# Full-width forms are what East Asian keyboards type.
+_IN_CELLS = str.maketrans(
+    {chr(code + 0xFEE0): chr(code) for code in range(ord("!"), ord("~") + 1)}
+    | dict.fromkeys(_DASHES, "-")
+    | dict.fromkeys(_DOUBLE, '"')
+    | dict.fromkeys(_SINGLE, "'")
+)
 _STAR = "[*\u2217]"
 # A pair of quotes may be curly at one end only. Within straight ones, curly quotes are text.
 _CURLY = f'[{_DOUBLE}][^"{_DOUBLE}]*+["{_DOUBLE}]'
@@ -26,6 +33,11 @@ _IN_TOML = re.compile(
 def plain_signs(text: str) -> str:
     """Spaces, minus signs and multiplication signs."""
     return text if text.isascii() else text.translate(_PLAIN)
+
+
+def plain_cell(text: str) -> str:
+    """For a number in a spreadsheet."""
+    return text.translate(_IN_CELLS)
 
 
 def plain_model(text: str) -> str:

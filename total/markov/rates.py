@@ -33,9 +33,10 @@ def evaluate_rates(
             table[first : first + len(family)] = family.values(known)
         except UndefinedSymbolError as error:
             if error.name not in problems:
-                advice = suggestion(error.name, known) or f" Define it, or pass --set {error.name}=VALUE."
+                nearest = suggestion(error.name, known)
+                advice = nearest or f" Define it, or pass --set {error.name}=VALUE."
                 problem = rate_problem(model, first, f"needs {error.name}, which has no value.{advice}")
-                problems[error.name] = replace(problem, awaits_value=error.name)
+                problems[error.name] = replace(problem, awaits_value=error.name, may_be_misspelt=bool(nearest))
     if not problems:
         if origins is not None and not np.isfinite(table).all():
             _clear_unreachable(model, table, origins)

@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
+from total.tables.kinds import FAULT_KINDS
 from total.translate.outline import Block, Event, Rule, Rules, Section, remark
 from total.translate.rendering import words
-
-_ARRIVALS = ("permanent", "transient", "intermittent")
 
 
 def events_of(sections: Sequence[Section]) -> list[Event]:
@@ -23,5 +22,5 @@ def _event(section: Section, rule: Rule) -> Event:
     said = words(remark("event", section=section, kind=kind, column=column, words=words(rule.remark)))
     # A fault that may go by itself is less to the point than a recovery, and one that is not covered least.
     rank = 0 if kind == "uncovered" else 1 if kind == "passage" else 2
-    is_fault = column in _ARRIVALS or kind == "further_fault" or bool(rule.remark.details.get("is_fault"))
+    is_fault = column in FAULT_KINDS or kind == "further_fault" or bool(rule.remark.details.get("is_fault"))
     return Event(said, dict(section.row)["name"], words(remark("ending", kind=column or kind)), rank, is_fault)

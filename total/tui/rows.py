@@ -43,7 +43,7 @@ def key_of(table: str) -> str:
 def problem_line(problem: Problem, prefix: str = "") -> Content:
     mark, style = ("✗", "$text-error") if problem.is_error else ("!", "$text-warning")
     # The command line's advice is --set, which has a key here.
-    is_awaited = problem.awaits_value and "--set" in problem.message
+    is_awaited = problem.awaits_value and not problem.may_be_misspelt
     words = f"{problem.awaits_value} needs a value. Press i to give it." if is_awaited else problem.message
     return Content.styled(printable(f"{mark} {prefix}{words}"), style)
 

@@ -1,9 +1,7 @@
 """The main screen: tabs over one document, with its bounds always in view. Subclasses supply the editor."""
 
-import textwrap
 from collections.abc import Callable
 from dataclasses import replace
-from pathlib import Path
 from typing import ClassVar
 
 from textual.app import ComposeResult
@@ -14,22 +12,21 @@ from textual.widget import Widget
 from textual.widgets import Footer
 
 from total.diagnostics import InputError, Problem
-from total.report.exports import export_suffixes
 from total.results import METHODS, Result
 from total.tui.bars import Tab, TabBar, TitleBar
 from total.tui.channel import Channel
-from total.tui.code_view import CodeView
 from total.tui.draft import Draft
-from total.tui.jobs import Export, Exported, Failure, Listing, Preview, Progress, Solve
+from total.tui.exporting import Exporter
+from total.tui.jobs import Failure, Progress, Solve
 from total.tui.messages import PickFile, ShowStart
+from total.tui.previewing import MODEL_TITLES, Previewer
 from total.tui.questioning import QUESTION_KEYS, QUESTIONS, Questioner, Subject
 from total.tui.rescue import Keeper
 from total.tui.results_view import ResultsView
-from total.tui.summary import Pin, Status, Summary, status_line
+from total.tui.summary import Pin, Status, Summary
 from total.tui.worker import Worker
 
 _KEEPING_SECONDS = 0.2
-_MODEL_TITLES = {".ast": "ASSIST model", ".mod": "SURE model"}
 
 
 def tab_keys(tabs: list[str]) -> list[BindingType]:
@@ -66,7 +63,7 @@ class Workspace(Screen[None]):
         super().__init__()
         self.draft = draft
         self.status = Status()
-        self._exports = tuple(suffix for suffix in draft.document.export_suffixes if suffix in _MODEL_TITLES)
+        self._exports = tuple(suffix for suffix in draft.document.export_suffixes if suffix in MODEL_TITLES)
         self.tabs = [*editor_tabs, "results", *self._exports, *extra_tabs]
         self._extra_tabs = extra_tabs
         self.tab = self.tabs[0]
@@ -76,13 +73,12 @@ class Workspace(Screen[None]):
         self._pin: Pin | None = None
         self._keeper, self._is_keeping, self._has_warned = Keeper(), False, False
         self._solving = Channel(self, solver, self._on_solving)
-        self._previewing = Channel(self, Worker(), self._on_previewing)
-        self._exporting = Channel(self, Worker(), self._on_exporting)
         self._title_bar, self._tab_bar, self._summary = TitleBar(), TabBar(), Summary()
-        self._editor, self._results, self._code = editor, ResultsView(), CodeView()
-        self._results_beside, self._code_beside = ResultsView(can_focus=False), CodeView()
-        self._results.display = self._code.display = self._code_beside.can_focus = False
-        self._code_beside.set_class(not self._exports, "-unused")
+        self._previewer = Previewer(self, self._exports)
+        self._exporter = Exporter(self._summary, draft, lambda: self.set_status(self.status))
+        self._editor, self._results, self._code = editor, ResultsView(), self._previewer.main
+        self._results_beside = ResultsView(can_focus=False)
+        self._results.display = False
 
     @property
     def known_errors(self) -> tuple[Problem, ...]:
@@ -120,7 +116,7 @@ class Workspace(Screen[None]):
         yield self._tab_bar
         with Horizontal(id="body"):
             yield Vertical(self._editor, self._results, self._code, id="main")
-            yield Vertical(self._results_beside, self._code_beside, id="beside")
+            yield Vertical(self._results_beside, self._previewer.beside, id="beside")
         yield self._summary
         yield Footer(compact=True, show_command_palette=False)
 
@@ -137,9 +133,8 @@ class Workspace(Screen[None]):
             self.keep_edits()
         else:
             self._keeper.forget()
-        self._previewing.worker.stop()
-        self._exporting.worker.stop()
-        self._questioner.worker.stop()
+        for helper in (self._previewer, self._exporter, self._questioner):
+            helper.worker.stop()
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         return not self.is_typing or action == "help"
@@ -207,9 +202,8 @@ class Workspace(Screen[None]):
         self.action_solve()
 
     def action_cancel(self) -> None:
-        if self._exporting.job:
-            self._exporting.cancel()
-            self._end_export("The export was cancelled.")
+        if self._exporter.is_busy:
+            self._exporter.cancel()
         elif self.status.progress is not None:
             self._solving.cancel()
             self.set_status(replace(self.status, progress=None))
@@ -229,39 +223,11 @@ class Workspace(Screen[None]):
                     self.set_status(Status(result, is_current=True, progress=progress))
                 if self._exports:
                     # Started now, it is warm when it is wanted and has not held up the first result.
-                    self._previewing.worker.start()
-
-    @property
-    def _code_in_use(self) -> CodeView:
-        return self._code if self.tab in self._exports else self._code_beside
+                    self._previewer.worker.start()
 
     def _preview(self) -> None:
-        beside = self._exports[0] if self._exports and self.has_class("-wide") else ""
-        suffix, view = self.tab if self.tab in self._exports else beside, self._code_in_use
-        view.border_title = _MODEL_TITLES.get(suffix, "")
-        if not suffix or self.known_errors:
-            self._previewing.cancel()
-            self._show_instead_of_code(f"There is no model yet. {status_line(self.status).plain}")
-        elif (job := Preview(self.draft.document, suffix)) != self._previewing.job:
-            if view is self._code:
-                view.show("", is_code=False)
-            view.border_subtitle = "Generating…"
-            self._previewing.submit(job)
-
-    def _on_previewing(self, update: object) -> None:
-        match update:
-            case Progress(message):
-                self._code_in_use.border_subtitle = message
-            case Failure(problems):
-                errors = tuple(problem for problem in problems if problem.is_error)
-                self._show_instead_of_code(status_line(Status(errors=errors)).plain)
-            case Listing(text):
-                self._code_in_use.border_subtitle = "x exports it"
-                self._code_in_use.show(text)
-
-    def _show_instead_of_code(self, words: str) -> None:
-        self._code_in_use.border_subtitle = ""
-        self._code_in_use.show(textwrap.fill(words, 66), is_code=False)
+        obstacle = self.status if self.known_errors else None
+        self._previewer.show(self.draft.document, self.tab, obstacle, is_wide=self.has_class("-wide"))
 
     def action_tab(self, index: int) -> None:
         if index >= len(self.tabs):
@@ -277,7 +243,7 @@ class Workspace(Screen[None]):
         else:
             self.set_focus(shown)
         self._show_bars()
-        self._previewing.job = None
+        self._previewer.forget()
         self._preview()
 
     def action_step_tab(self, step: int) -> None:
@@ -306,35 +272,10 @@ class Workspace(Screen[None]):
         save_or_discard(self.app, self.draft, then)
 
     def action_export(self) -> None:
-        from total.tui.filing import choose_exports
-
         if self.known_errors:
             self.notify("There is no model to export yet. Press p for what is missing.", severity="warning")
         else:
-            preferred = self.tab if self.tab in self._exports else None
-            suffixes = tuple(each for each in export_suffixes(self.draft.document) if each != ".toml")
-            choose_exports(self.app, self.draft, suffixes, preferred, self._export)
-
-    def _export(self, paths: list[Path]) -> None:
-        self._summary.border_subtitle = "Exporting…"
-        self._exporting.submit(Export(self.draft.document, tuple(paths)))
-
-    def _on_exporting(self, update: object) -> None:
-        match update:
-            case Progress(message):
-                self._summary.border_subtitle = f"{message} · Esc cancels the export"
-            case Failure(problems):
-                self._end_export(next(str(problem) for problem in problems if problem.is_error), is_error=True)
-            case Exported(path, is_last, warnings):
-                self.notify("\n".join([f"Wrote {path}", *warnings]), timeout=3 + 5 * len(warnings), markup=False)
-                if is_last:
-                    self._end_export()
-
-    def _end_export(self, words: str = "", *, is_error: bool = False) -> None:
-        self._exporting.job = None
-        self.set_status(self.status)
-        if words:
-            self.notify(words, severity="error" if is_error else "information", timeout=10, markup=False)
+            self._exporter.ask(self.tab if self.tab in self._exports else None)
 
     def action_questions(self) -> None:
         from total.tui.dialogs import Menu

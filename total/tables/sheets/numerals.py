@@ -2,15 +2,9 @@
 
 import re
 
+from total.pasted import plain_cell
 from total.tables import kinds
 
-_TYPOGRAPHY = str.maketrans(
-    # Full-width forms, as East Asian keyboards type them.
-    {chr(code + 0xFEE0): chr(code) for code in range(ord("!"), ord("~") + 1)}
-    | dict.fromkeys("−–\N{HYPHEN}\N{NON-BREAKING HYPHEN}\N{FIGURE DASH}", "-")
-    | dict.fromkeys("“”„", '"')
-    | dict.fromkeys("‘’", "'")
-)
 _NUMBER = re.compile(r"(?<![\w.,])[0-9]+(?:[.,'][0-9]+| [0-9]{3}(?![0-9]))*")
 _DECIMAL = re.compile(r"[0-9]+([.,])[0-9]+")
 _DECIMAL_OR_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
@@ -22,7 +16,7 @@ def decimal_marks(kind: kinds.Kind, text: str) -> set[str]:
     """The decimal marks that a cell uses beyond doubt."""
     marks = set()
     for value in _VALUE_OF_PAIR.findall(text) if isinstance(kind, kinds.Factors) else [text]:
-        for number in _NUMBER.finditer(value.translate(_TYPOGRAPHY)):
+        for number in _NUMBER.finditer(plain_cell(value)):
             if decimal := _DECIMAL.fullmatch(number[0]):
                 marks.add("" if _may_be_thousands(kind, number) else decimal[1])
             elif grouped := _GROUPED.fullmatch(number[0]):
@@ -48,7 +42,7 @@ def respelt(kind: kinds.Kind, text: str, *, points_may_group: bool) -> str:
         return written.replace(",", ".")
 
     def plain_value(value: str) -> str:
-        return _NUMBER.sub(plain_number, value.translate(_TYPOGRAPHY))
+        return _NUMBER.sub(plain_number, plain_cell(value))
 
     if not isinstance(kind, kinds.Factors):
         return _unquoted(plain_value(text))
