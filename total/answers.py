@@ -37,7 +37,7 @@ class Explanation:
     sequences: tuple[FailureSequence, ...] | None = None
     single_points: tuple[FailureSequence, ...] = ()
     has_no_single_point: bool = False
-    """Whether that is known. With phases it is not, since a fault may tell only in a later one."""
+    """Whether that is known. It is not if pruning may hide one, or if a fault tells only in a later phase."""
     sensitivities: tuple[Sensitivity, ...] | None = None
     mttf: Lifetime | None = None
     notes: tuple[str, ...] = ()

@@ -89,6 +89,20 @@ def test_only_true_single_points_are_called_out():
     assert (found.mttf, found.has_no_single_point) == (None, False)
 
 
+@pytest.mark.parametrize(("need", "is_safe"), [(1, True), (2, False)])
+def test_a_fault_that_tells_only_in_a_later_phase_is_not_ruled_out(need, is_safe):
+    data = triad(group={"size": 1, "copies": 2})
+    data["requirements"] = [
+        {"name": "early", "need": 1, "copies_of": ["triad"]},
+        {"name": "late", "need": need, "copies_of": ["triad"]},
+    ]
+    data["phases"] = [
+        {"name": "climb", "duration": 1, "requirement": "early"},
+        {"name": "idle", "factor": 0, "requirement": "late"},
+    ]
+    assert explained(data).has_no_single_point == is_safe
+
+
 def test_a_slow_repair_is_no_fault_and_a_frequent_transient_is_one():
     found = explained(triad({"permanent": 1e-4, "repair": 0.5, "repair_coverage": 0.99}, mission_time=100))
     assert [each.words for each in found.single_points] == [

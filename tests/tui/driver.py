@@ -33,7 +33,7 @@ class Driver:
         await self.until(lambda: (queued.is_set() and not self.app.has_keys_waiting) or not self.app.is_running)
 
     async def until(self, condition):
-        deadline = time.monotonic() + 60
+        deadline = time.monotonic() + 40
         while not condition():
             assert time.monotonic() < deadline, self.text
             await asyncio.sleep(0.02)

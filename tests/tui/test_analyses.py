@@ -28,7 +28,7 @@ async def test_why_what_if_and_the_pin(sift, folder, size):
         await ui.see("Wrote")
         await ui.type("e", "x", "enter")
         await ui.see("In the range")
-        await ui.type("escape", "enter")
+        await ui.type("escape", *["up"] * 12, "enter")
         await ui.see("lower than the pin")
         await ui.type("6")
         await ui.see("processor.permanent: 1e-4 → 1e-05")

@@ -99,8 +99,8 @@ def start(folder):
         session.hang_up()
 
 
-def edited(start):
-    ui = start("sift.toml")
+def edited(start, name="sift.toml"):
+    ui = start(name)
     ui.see("7.73194e-15")
     ui.type("3lle5\r", then="unsaved changes")
     return ui
@@ -123,6 +123,18 @@ def test_edits_outlive_the_process_and_no_solver_does(start, folder, ending):
     again.type("s", then="Saved")
     assert (folder / "sift.toml").read_text() == SIFT.replace("size = 6", "size = 5")
     assert not list(rescue_folder().glob("*.json"))
+
+
+def test_the_edits_of_a_workbook_are_offered_when_it_is_opened_again(start, folder, total):
+    total("export", "sift.toml", "-o", "book.xlsx")
+    ui = edited(start, "book.xlsx")
+    ui.hang_up()
+    ui.process.wait()
+    again = start("book.xlsx")
+    again.see("Restore unsaved edits?")
+    again.type("r", then="unsaved changes")
+    again.type("s\r", then="Saved")
+    assert "size = 5" in (folder / "book.toml").read_text()
 
 
 def test_restored_edits_do_not_overwrite_a_newer_file_unasked(start, folder):

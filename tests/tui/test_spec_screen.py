@@ -161,8 +161,21 @@ async def test_starters_help_the_palette_and_the_file_picker(pools):
         await ui.see("Group: sextet")
         await ui.type("o")
         await ui.see("pools.toml")
-        await ui.type("tab", "pools.toml", "enter")
+        await ui.type("pools.toml", "enter")
         await ui.see("Triad with hot, warm and cold spares")
+        first = ui.app.screen
+        await ui.type("o")
+        await ui.until(lambda: re.search(r"pools.toml +\d+ ", ui.text))
+        await ui.type("down", "enter")
+        await ui.until(lambda: type(ui.app.screen) is type(first) and ui.app.screen is not first)
+
+
+async def test_a_new_group_is_of_a_component_that_has_none_and_a_new_pool_of_one_that_has():
+    async with running() as ui:
+        await ui.type("enter", "2a", "tab", "1e-4", "enter", "a", "bus", "tab", "1e-5", "enter")
+        await ui.type("3a", "enter", "4a", "enter", "3a", "enter")
+        tables = ui.app.screen.spec.tables
+        assert [row.cells["component"] for row in (*tables["groups"], *tables["pools"])] == ["cpu", "bus", "cpu"]
 
 
 async def test_a_long_value_stays_visible_in_its_field(pools):

@@ -10,7 +10,7 @@ from total.analysis.documents import Document
 from total.analysis.studies import Piece, study_of
 from total.answers import Explanation, FailureSequence
 from total.diagnostics import LimitError
-from total.markov.instance import Start
+from total.markov.instance import Instance, Start
 from total.progress import SILENT, Monitor
 from total.solve.fault_levels import Faults, survives_any_fault
 from total.solve.ladders import NONE, Events, Ladder, ladders
@@ -18,6 +18,7 @@ from total.solve.methods import solve
 
 MOST_SEQUENCES = 10
 _LEAST_SHARE = 1e-3
+_ACROSS_PHASES = "Only sequences within one phase are listed. Those that span phases are among the others."
 _ORDINALS = ("a second", "a third", "a fourth", "a fifth", "a sixth", "a seventh", "an eighth", "a ninth", "a tenth")
 
 
@@ -34,10 +35,10 @@ def explain_in_stages(document: Document, monitor: Monitor) -> Iterator[Explanat
     # Independent parts can both fail, so where failure is likely their probabilities add up to more than the system's.
     whole = max(upper, _sum_of_parts(pieces, upper, monitor), sum(each.probability for each in sequences)) or 1
     sequences = sorted((replace(each, share=each.probability / whole) for each in sequences), key=lambda s: -s.share)
-    notes = ["Sequences and single points are listed only within one phase, from a start with no fault."] * any(
-        piece.phase for piece in pieces
+    notes = [_ACROSS_PHASES] * any(piece.phase for piece in pieces)
+    is_safe = bool(sequences) and all(
+        survives_any_fault(p.mission or p.instance, _faults(p), has_phases=bool(p.phase)) for p in pieces
     )
-    is_safe = bool(sequences) and not notes and all(survives_any_fault(p.instance, _faults(p)) for p in pieces)
     if sequences and (fastest := _faults(pieces[0]).fastest):
         notes.append(
             f"The file does not say which events are faults. Every rate up to {fastest:.3g} that is not marked FAST "
@@ -71,11 +72,17 @@ def _faults(piece: Piece) -> Faults:
     return Faults.guessed(piece.instance) if None in said else Faults(np.array(said)[piece.narration.event_of_rate])
 
 
+def _fresh(piece: Piece) -> Instance:
+    """A phase, for the missions that come to it with no fault."""
+    instance = piece.instance
+    if not piece.phase:
+        return instance
+    is_fresh = instance.start.states == instance.model.start
+    return replace(instance, start=Start(*(each[is_fresh] for each in vars(instance.start).values())))
+
+
 def _sequences(piece: Piece, monitor: Monitor) -> Iterator[FailureSequence]:
-    instance, events = piece.instance, piece.narration.events
-    if piece.phase:
-        is_fresh = instance.start.states == instance.model.start
-        instance = replace(instance, start=Start(*(each[is_fresh] for each in vars(instance.start).values())))
+    instance, events = _fresh(piece), piece.narration.events
     if not instance.start.upper.any():
         return
     subjects = np.unique([event.subject for event in events], return_inverse=True)[1]
@@ -97,7 +104,7 @@ def _words(ladder: Ladder, piece: Piece) -> str:
             words = _ORDINALS[repeat - 1] if 0 < repeat <= len(_ORDINALS) else "another" if repeat else event.words
             if step.during != NONE:
                 awaited = events[step.during]
-                words += f" before {awaited.ending}" + f" in {awaited.subject}" * (awaited.subject != event.subject)
+                words += f" before {awaited.ending}" + f" ({awaited.subject})" * (awaited.subject != event.subject)
             phrases.append(words)
     if len(phrases) > len(_ORDINALS) + 2:
         phrases[3:-2] = [f"{len(phrases) - 5} more"]

@@ -93,7 +93,7 @@ class SpecStudy(Study):
             return
         solved = phases_of(model.generated, model.instance, durations(system), "tight", self._monitor)
         for phase, (instance, _) in zip(system.phases, solved, strict=False):
-            yield Piece(f"{title}, in {phase}", instance, narration, copies, phase)
+            yield Piece(f"{title}, in {phase}", instance, narration, copies, phase, model.instance)
 
     def whole(self) -> Piece:
         model = whole_model(self._system, self._monitor)

@@ -26,6 +26,8 @@ class Piece:
     narration: Narration
     copies: int = 1
     phase: str = ""
+    mission: Instance | None = None
+    """With phases, the model that holds them all."""
 
 
 class Study(ABC):

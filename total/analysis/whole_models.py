@@ -47,7 +47,9 @@ def _are_too_large_together(models: list[PartModel]) -> bool:
 
 def _require_one_phase(system: System) -> None:
     if len(system.phases) > 1:
-        message = "This format has one mission time, so it cannot hold phases. Export the .ast to review the model."
+        message = (
+            "A .mod, .prism or .dot file has one mission time, so it cannot hold phases. The .ast shows the model."
+        )
         raise refusal(message, CellPlace("phases"))
 
 

@@ -98,6 +98,8 @@ def reasons_view(explanation: Explanation) -> RenderableType:
         )
     elif explanation.has_no_single_point:
         parts.append(_heading("No single point of failure: it takes at least two faults."))
+    elif explanation.sequences:
+        parts.append(_heading("A single point of failure is not ruled out.", "bold yellow"))
     notes = (*explanation.notes, *explanation.result.notes)
     return Group(*parts, *[""] * bool(notes), *(Text(printable(note), "italic") for note in notes))
 

@@ -31,16 +31,16 @@ class Faults:
         return cls(is_slow & (rates <= fastest), fastest)
 
 
-def fault_levels(instance: Instance, is_fault: np.ndarray) -> np.ndarray:
-    """The fewest faults that lead to each state, or infinity. `is_fault` goes by transition."""
+def fault_levels(instance: Instance, is_fault: np.ndarray, is_open: np.ndarray) -> np.ndarray:
+    """The fewest faults that lead to each state, or infinity. The arrays go by transition."""
     model = instance.model
     lengths = np.where(is_fault, 1, _NO_FAULT)
     graph = csr_array((lengths, model.destinations, model.offsets), shape=(model.state_count,) * 2)
     origins = instance.start.states[instance.start.upper > 0]
-    return np.floor(dijkstra(subgraph(graph, weigh_exits(instance).most > 0), indices=origins, min_only=True))
+    return np.floor(dijkstra(subgraph(graph, is_open), indices=origins, min_only=True))
 
 
-def survives_any_fault(instance: Instance, faults: Faults) -> bool:
+def survives_any_fault(instance: Instance, faults: Faults, *, has_phases: bool = False) -> bool:
     """Whether it takes two faults to reach a death state, or a prune state that might hide one."""
     model = instance.model
     is_fault = faults.by_rate[model.rate_ids]
@@ -48,4 +48,6 @@ def survives_any_fault(instance: Instance, faults: Faults) -> bool:
         # Beside a quick exit that is not marked FAST, a rare one may be that same recovery going wrong.
         sources, is_quick = model.sources(), (instance.kinds == Kind.SLOW) & ~faults.by_rate
         is_fault &= ~np.isin(sources, sources[is_quick[model.rate_ids]])
-    return bool((fault_levels(instance, is_fault)[model.cause_of != LIVE] >= 2).all())
+    # The step to the next phase has no rate.
+    is_open = (weigh_exits(instance).most > 0) | (has_phases & ~is_fault)
+    return bool((fault_levels(instance, is_fault, is_open)[model.cause_of != LIVE] >= 2).all())

@@ -108,7 +108,7 @@ class _Search:
         self._points = np.concatenate([*(each.points for each in self._contours), [pivot := 3 / instance.time]])
         everything = csr_array((self._weights, model.destinations, model.offsets), shape=graph.shape)
         self._faultless = subgraph(everything, ~self._is_fault & (self._weights > 0))
-        levels = fault_levels(instance, self._is_fault)
+        levels = fault_levels(instance, self._is_fault, self._weights > 0)
         self._level = np.where(np.isfinite(levels) & (model.cause_of == LIVE), levels, NONE).astype(np.int64)
         self._is_aside, self._graph, self._leak = self._without_side_steps()
         exits = (graph.sum(axis=1) + transforms.leak + pivot * transforms.is_timed)[tails(graph)]

@@ -1,5 +1,6 @@
 """The kinds of value that a column can hold: how each is typed, read, and said back in words."""
 
+import re
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from decimal import Decimal
@@ -22,6 +23,7 @@ from total.tables.quantities import (
 )
 
 LARGEST_COUNT = 32_767
+_K_OF_N = re.compile(r"\d+[ -]*(?:of|out of|oo)[ -]*\d+", re.IGNORECASE)
 FAULT_KINDS = ("permanent", "transient", "intermittent")
 
 
@@ -342,7 +344,7 @@ class Need(Count):
         text = cell_text(cell).strip()
         if text.lower() == "majority" and isinstance(cell, str):
             return None
-        if text.isalpha() and text not in parameters:
+        if (text.isalpha() and text not in parameters) or _K_OF_N.fullmatch(text):
             raise ValueError(f'Write "majority" or a number of good units, not "{text}".')
         return int(super().read(cell, parameters))
 
@@ -357,7 +359,7 @@ class Quorum(Count):
         text = cell_text(cell).strip()
         if text.lower() in ("all", "any"):
             return None if text.lower() == "all" else 1
-        if text.isalpha() and text not in parameters:
+        if (text.isalpha() and text not in parameters) or _K_OF_N.fullmatch(text):
             raise ValueError(f'Write "all", "any" or a number of members, not "{text}".')
         return int(super().read(cell, parameters))
 

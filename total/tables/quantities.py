@@ -179,6 +179,10 @@ def _unit(name: str, parameters: Parameters) -> Quantity:
         raise QuantityError(f'Put * before "{name}" to multiply by it.')
     if name.lower() == "e":
         raise QuantityError("The exponent is incomplete, as in 1e-4.")
+    if name.lower() == "m":
+        raise QuantityError('"m" is not a unit. Write min for minutes, or ms for milliseconds.')
+    if name.lower() == "x":
+        raise QuantityError("Leave out the x, or write * to multiply.")
     advice = suggestion(name, [*UNITS, "FIT", "FPMH"]) or " Use ms, s, min, h, d, y, FIT, FPMH or %."
     raise QuantityError(f'"{name}" is not a unit.{advice}')
 

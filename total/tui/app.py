@@ -11,13 +11,12 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 from rich.terminal_theme import TerminalTheme
-from rich.text import Text
 from textual.app import SystemCommand
 from textual.binding import Binding, BindingType
 from textual.screen import Screen
 from textual.theme import Theme
 
-from total.analysis.documents import SUFFIXES, SpecDocument
+from total.analysis.documents import SpecDocument
 from total.diagnostics import InputError, LimitError
 from total.tui.draft import Draft, open_path
 from total.tui.messages import OpenDraft
@@ -101,8 +100,7 @@ class TotalApp(TypeAheadApp):
     def _offer_leftovers(self, draft: Draft | None) -> None:
         """With a file open, only its own are offered."""
         found = leftovers()
-        path = draft and draft.path and os.path.realpath(draft.path)
-        if own := [each for each in found if not draft or (each.path and os.path.realpath(each.path) == path)]:
+        if own := [each for each in found if not draft or each.is_of(draft)]:
             from total.tui.filing import offer_leftovers
 
             offer_leftovers(self, own, self._restore)
@@ -138,15 +136,9 @@ class TotalApp(TypeAheadApp):
         self.switch_screen(_welcome())
 
     def on_pick_file(self) -> None:
-        from textual_fspicker import FileOpen, Filters, Icons
+        from total.tui.picker import Picker
 
-        # The default icons are emoji, which many terminals lack or draw at the wrong width.
-        Icons.set_picker(lambda path: Text("▸" if os.path.isdir(path) else " "))  # noqa: PTH112  It never raises.
-        filters = Filters(("Models", lambda path: path.suffix.lower() in SUFFIXES))
-        self.push_screen(
-            FileOpen(Path.cwd(), title="Open: Enter chooses, Tab goes to the name, Esc cancels", filters=filters),
-            self._open_picked,
-        )
+        self.push_screen(Picker(), self._open_picked)
 
     def _open_picked(self, path: Path | None) -> None:
         if path:

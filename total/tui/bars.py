@@ -12,8 +12,10 @@ from total.tui.draft import Draft
 
 class TitleBar(Static):
     def show(self, draft: Draft) -> None:
-        file = printable(draft.path.name) if draft.path and draft.path.name != draft.title else ""
-        state = "● unsaved changes" if draft.is_changed else "" if draft.is_on_disk else "not saved yet"
+        file = printable(draft.source.name) if draft.source and draft.source.name != draft.title else ""
+        state = (
+            "● unsaved changes" if draft.is_changed else "" if draft.is_on_disk or draft.workbook else "not saved yet"
+        )
         room = max(10, self.app.size.width - len(file) - len(state) - 15)
         self.update(
             Content.assemble(

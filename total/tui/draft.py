@@ -35,6 +35,10 @@ class Draft:
         return self.path.name if self.path else ""
 
     @property
+    def source(self) -> Path | None:
+        return self.path or self.workbook
+
+    @property
     def is_changed(self) -> bool:
         return _content(self.document) != _content(self._saved)
 

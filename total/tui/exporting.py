@@ -5,6 +5,7 @@ from pathlib import Path
 
 from textual.widget import Widget
 
+from total.analysis.documents import SpecDocument
 from total.report.exports import export_suffixes
 from total.tui.channel import Channel
 from total.tui.draft import Draft
@@ -25,7 +26,11 @@ class Exporter:
     def ask(self, preferred: str | None) -> None:
         from total.tui.filing import choose_exports
 
-        suffixes = tuple(each for each in export_suffixes(self._draft.document) if each != ".toml")
+        document = self._draft.document
+        has_phases = isinstance(document, SpecDocument) and len(document.spec.tables["phases"]) > 1
+        left_out = (".toml", *(".mod", ".prism", ".dot") * has_phases)
+        suffixes = tuple(each for each in export_suffixes(document) if each not in left_out)
+        preferred = preferred if preferred in suffixes else None
         choose_exports(self._box.app, self._draft, suffixes, preferred, self._start)
 
     def cancel(self) -> None:

@@ -18,7 +18,7 @@ from total.tui.rescue import Leftover
 
 
 def _stem(draft: Draft) -> str:
-    if path := draft.path or draft.workbook or (draft.suggested_name and Path(draft.suggested_name)):
+    if path := draft.source or (draft.suggested_name and Path(draft.suggested_name)):
         return str(path.with_suffix(""))
     return "-".join(re.findall(r"\w+", draft.title.lower()))[:60] or "system"
 
@@ -48,11 +48,20 @@ def save(app: App[Any], draft: Draft, then: Callable[[], object], *, rename: boo
             app.notify(f"Saved {path}", timeout=2, markup=False)
             then()
 
+    def settle(path: Path, answer: str | None) -> None:
+        if answer == "Overwrite":
+            write(path)
+        elif answer == "Save as":
+            save(app, draft, then, rename=True)
+
     def save_to(paths: list[Path] | None) -> None:
         for path in paths or ():
-            reason = "has changed on disk since you opened it" if path == draft.path else "already exists"
-            words = f"{path} {reason}." if draft.would_overwrite(path) else None
-            _unless_refused(app, words, partial(write, path))
+            if draft.would_overwrite(path):
+                reason = "has changed on disk since you opened it" if path == draft.path else "already exists"
+                question = Question("Overwrite?", f"{path} {reason}.", "Cancel", "Save as", "Overwrite")
+                app.push_screen(question, partial(settle, path))
+            else:
+                write(path)
 
     if draft.path and not rename:
         save_to([draft.path])
@@ -99,7 +108,7 @@ def choose_exports(
     app: App[Any], draft: Draft, suffixes: tuple[str, ...], preferred: str | None, then: Callable[[list[Path]], None]
 ) -> None:
     def confirm(paths: list[Path] | None) -> None:
-        if paths and (source := draft.path or draft.workbook) and source.resolve() in map(Path.resolve, paths):
+        if paths and draft.source and draft.source.resolve() in map(Path.resolve, paths):
             app.notify("The export would replace the open file. Choose another name.", severity="error")
         elif paths:
             _unless_refused(app, _existing(paths), lambda: then(paths))

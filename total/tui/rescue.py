@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
 
-from total.analysis.documents import document_of
+from total.analysis.documents import WORKBOOK, document_of
 from total.diagnostics import InputError, LimitError
 from total.files import write_text
 from total.tui.draft import Draft, open_path
@@ -56,7 +56,7 @@ class Keeper:
             except InputError:
                 # Half way through an edit, a spec may have no text. The last copy is the next best.
                 return
-            path = draft.path and str(draft.path.absolute())
+            path = draft.source and str(draft.source.absolute())
             record = {"format": _FORMAT, "title": draft.title, "path": path, "suffix": draft.document.suffix}
             with contextlib.suppress(OSError):
                 self._copy.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -81,6 +81,9 @@ class Leftover:
     text_on_disk: str | None
     time: float
 
+    def is_of(self, draft: Draft) -> bool:
+        return bool(self.path and draft.source and os.path.realpath(self.path) == os.path.realpath(draft.source))
+
     def restored(self) -> Draft:
         """Its history begins with the file as it is now, and saving asks first if that has changed meanwhile."""
         document = document_of((self.path or Path("unsaved")).with_suffix(self.suffix), self.text)
@@ -88,7 +91,9 @@ class Leftover:
             draft = open_path(self.path or self.copy.with_suffix(self.suffix))
         except (InputError, LimitError):
             draft = open_path(self.copy.with_suffix(self.suffix))
-        draft.path, draft.text_on_disk, draft.document = self.path, self.text_on_disk, document
+        is_workbook = self.path is not None and self.path.suffix.lower() == WORKBOOK
+        draft.path, draft.workbook = (None, self.path) if is_workbook else (self.path, None)
+        draft.text_on_disk, draft.document = self.text_on_disk, document
         draft.commit()
         return draft
 
@@ -106,9 +111,6 @@ def leftovers() -> list[Leftover]:
                     lock.close()
                     record = json.loads(copy.read_bytes())
                     path, time = record["path"] and Path(record["path"]), copy.stat().st_mtime
-                    found.append(
-                        Leftover(
-                            copy, record["title"], path, record["suffix"], record["text"], record["text_on_disk"], time
-                        )
-                    )
+                    fields = {name: record[name] for name in ("title", "suffix", "text", "text_on_disk")}
+                    found.append(Leftover(copy, path=path, time=time, **fields))
     return sorted(found, key=lambda each: -each.time)

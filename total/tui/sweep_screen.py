@@ -11,7 +11,7 @@ from textual.content import Content
 from textual.widget import Widget
 from textual.widgets import DataTable, Static
 
-from total.analysis.documents import Document
+from total.analysis.documents import Document, SpecDocument
 from total.analysis.sweeps import Range, Sweep
 from total.diagnostics import refusal
 from total.report.axes import Axis
@@ -45,6 +45,7 @@ class SweepScreen(AnalysisScreen[dict[str, str]]):
         super().__init__("What if", worker)
         self._document, self._name_swept, self._span, self._method = document, name, span, method
         self._sweep: Sweep | None = None
+        self._resting_row = 0
         self.swept = Swept(None, [], 0)
         self._plot, self._legend = Plot(), Static(classes="legend")
         self._table = DataTable[Text](cursor_type="row")
@@ -62,6 +63,7 @@ class SweepScreen(AnalysisScreen[dict[str, str]]):
         self._sweep, self._name_swept, self._span = Sweep.between(name, *span), name, span
         self.show_title(f"What if {name} is from {span[0]} to {span[1]}")
         self._table.clear(columns=True)
+        self._resting_row = 0
         self.show(Swept(None, [], 0))
         self.submit(Vary(self._document, self._sweep, self._method))
 
@@ -101,6 +103,9 @@ class SweepScreen(AnalysisScreen[dict[str, str]]):
                 upper_text(point.upper, digits), (f" {_MARKS[verdict]}", VERDICT_STYLES[verdict]) if verdict else ""
             )
             self._table.add_row(Text(self._value_text(point.value or 0)), Text(lower_text(point.lower, digits)), upper)
+        # Until it is moved, the cursor keeps to the middle, where the usual range has the present value.
+        if row == self._resting_row:
+            row = self._resting_row = max(0, min(count // 2, len(self._points) - 1))
         self._table.move_cursor(row=row)
         if update.problems:
             self.say(
@@ -111,7 +116,10 @@ class SweepScreen(AnalysisScreen[dict[str, str]]):
         elif update.done < count:
             self.say(f"Point {update.done} of {count}", is_busy=True)
         else:
-            self.say(" ".join(update.result.notes[:1]) if update.result else "")
+            units = "Times are in hours, and rates per hour. " * isinstance(self._document, SpecDocument)
+            self.say(
+                next(iter(update.result.notes if update.result else ()), f"{units}↑ ↓ go through all {count} points.")
+            )
         self.call_after_refresh(self.on_resize)
 
     def _value_text(self, value: float) -> str:

@@ -210,7 +210,11 @@ class TablePane(Vertical):
 
 def _first_cells(spec: Spec, table: str) -> Cells:
     """A start for a new row. Rates are never guessed."""
-    component = {"component": names[-1]} if (names := spec.names("components")) else {}
+    names = spec.names("components")
+    used = [name for entry in spec.tables["groups"] if (name := entry.cells.get("component")) in names]
+    # A new group is most likely of the first component that has none, and a new pool is for a group that exists.
+    likely = [name for name in names if name not in used] if table == "groups" else used
+    component = {"component": [*likely, names[-1]][0]} if names else {}
     name, cells = {
         "components": ("cpu", {}),
         "groups": ("triad", {**component, "size": Numeral("3")}),

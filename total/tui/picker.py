@@ -1,0 +1,32 @@
+"""Chooses a file to open."""
+
+import os.path
+from pathlib import Path
+
+from rich.text import Text
+from textual import events, on
+from textual.widgets import Input
+from textual_fspicker import FileOpen, Filters, Icons
+from textual_fspicker.parts import DirectoryNavigation
+
+from total.analysis.documents import SUFFIXES
+
+
+class Picker(FileOpen):
+    def __init__(self) -> None:
+        # The default icons are emoji, which many terminals lack or draw at the wrong width.
+        Icons.set_picker(lambda path: Text("▸" if os.path.isdir(path) else " "))  # noqa: PTH112  It never raises.
+        filters = Filters(("Models", lambda path: path.suffix.lower() in SUFFIXES))
+        super().__init__(Path.cwd(), title="Open: choose a file or type its name. Esc cancels", filters=filters)
+
+    @on(DirectoryNavigation.Selected)
+    def open_at_once(self, event: DirectoryNavigation.Selected) -> None:
+        self.dismiss(event.path)
+
+    def on_key(self, event: events.Key) -> None:
+        if event.is_printable and event.character and isinstance(self.focused, DirectoryNavigation):
+            event.stop()
+            field = self.query_one(Input)
+            field.select_on_focus = False
+            self.set_focus(field)
+            field.insert_text_at_cursor(event.character)
