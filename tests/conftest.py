@@ -2,10 +2,13 @@ import os
 
 import pytest
 
+from total.children import collect_garbage_rarely
+
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.pop("NO_COLOR", None)
 # Many tests start the program afresh, and would compile it each time.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+collect_garbage_rarely()
 pytest.register_assert_rewrite("tests.helpers")
 
 
