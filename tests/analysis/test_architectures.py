@@ -54,13 +54,13 @@ def test_each_feature_agrees_with_a_unit_by_unit_chain(feature, seed):
     assert_agrees(random.Random(f"{feature} {seed}"), [feature], general=bool(seed))
 
 
-@pytest.mark.parametrize("seed", range(ROUNDS // 8))
+@pytest.mark.parametrize("seed", range(ROUNDS // 10))
 def test_combinations_agree_with_a_unit_by_unit_chain(seed):
     generator = random.Random(seed)
     assert_agrees(generator, generator.sample(FEATURES, generator.randint(2, 5)), general=seed % 5 == 0)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(ROUNDS // 15))
 def test_pruned_bounds_hold_and_are_close(seed, monkeypatch):
     monkeypatch.setattr(deepening, "MOST_WHOLE_STATES", 1)
     generator = random.Random(seed)

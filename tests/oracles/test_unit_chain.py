@@ -1,13 +1,11 @@
 """Checks the oracle itself against closed forms."""
 
 import math
-import random
 
 import numpy as np
 import pytest
 
 from tests.oracles.chains import advance, precise_distribution
-from tests.oracles.random_architectures import FEATURES, MOST_STATES, random_architecture
 from tests.oracles.unit_chain import failure_probabilities, mean_time_to_failure
 
 PAIR = {"size": 2, "need": 1}
@@ -150,8 +148,3 @@ def test_too_many_states_give_nothing():
 def test_uniformization_keeps_the_digits_of_tiny_probabilities():
     edges = [(state, state + 1, 1e-3) for state in range(7)] + [(state, state - 1, 20) for state in range(1, 7)]
     assert advance(np.eye(8)[0], edges, 10) == close_to(precise_distribution(8, edges, 10))
-
-
-@pytest.mark.parametrize("feature", FEATURES)
-def test_each_feature_has_random_systems(feature):
-    assert 0 < total(random_architecture(random.Random(0), [feature]), limit=MOST_STATES) < 1

@@ -5,57 +5,15 @@ import shutil
 
 import pytest
 
-from tests.helpers import ROOT, assert_encloses
-from tests.oracles.unit_chain import failure_probabilities
+from tests.helpers import ROOT, spec_of, triad
 from tests.tui.driver import running
-from total.assist.generator import generate
-from total.report.numbers import upper_text
 from total.tui.form import Field
+from total.tui.table_pane import _first_cells
 
 
 @pytest.fixture
 def pools(folder):
     return shutil.copy(ROOT / "specs" / "triad-hot-warm-cold.toml", folder / "pools.toml")
-
-
-async def test_a_whole_journey_from_a_blank_system(folder):
-    expected = failure_probabilities(
-        {
-            "mission_time": 10,
-            "components": [{"name": "cpu", "permanent": 1e-4}],
-            "pools": [{"name": "p", "component": "cpu", "count": 2, "kind": "warm", "factor": 0.1, "recovery": 3600}],
-            "groups": [{"name": "g", "component": "cpu", "size": 3, "spares": ["p"]}],
-        }
-    )["g", "exhausted"]
-    async with running() as ui:
-        await ui.see("Blank system", "SIFT", "six processors")
-        await ui.type("enter")
-        await ui.see("No result yet", "no component yet")
-        await ui.type("enter", "Mine", "tab", "tab", "1e-9", "enter", "2a", "tab", "100 FPMH")
-        await ui.see("1e-4/h, mean 1.142 y")
-        await ui.type("enter", "3a", "enter")
-        await ui.bounds()
-        await ui.see("missed by")
-        await ui.type("4a", "tab", "tab", "2", "tab", "w", "tab", "0.1", "tab", "tab", "1 s")
-        await ui.see("3600/h, mean 1 s")
-        await ui.type("enter", "3", "enter", *["tab"] * 5, "space", "enter")
-        point = await ui.bounds()
-        assert_encloses(point, expected, slack=1e-9)
-        await ui.type("6")
-        await ui.see(upper_text(point.upper), "Target 1e-9 met", "triad: majority lost", "100.0%")
-        await ui.type("7")
-        await ui.see("LP_cpu = 1E-4;")
-        await ui.type("8")
-        await ui.see("LP_CPU = 1E-4;")
-        await ui.type("1x", "enter")
-        await ui.see("Wrote mine.mod")
-        await ui.type("s", "enter")
-        await ui.see("Saved mine.toml")
-    states = generate((folder / "mine.ast").read_text()).model.state_count
-    assert f"STATES IN MODEL = {states} " in (folder / "mine.mod").read_text()
-    assert 'permanent = "100 FPMH"' in (folder / "mine.toml").read_text()
-    async with running("mine.toml") as ui:
-        assert await ui.bounds() == point
 
 
 async def test_a_mistake_is_shown_at_its_field_and_escape_takes_it_back(pools):
@@ -170,12 +128,10 @@ async def test_starters_help_the_palette_and_the_file_picker(pools):
         await ui.until(lambda: type(ui.app.screen) is type(first) and ui.app.screen is not first)
 
 
-async def test_a_new_group_is_of_a_component_that_has_none_and_a_new_pool_of_one_that_has():
-    async with running() as ui:
-        await ui.type("enter", "2a", "tab", "1e-4", "enter", "a", "bus", "tab", "1e-5", "enter")
-        await ui.type("3a", "enter", "4a", "enter", "3a", "enter")
-        tables = ui.app.screen.spec.tables
-        assert [row.cells["component"] for row in (*tables["groups"], *tables["pools"])] == ["cpu", "bus", "cpu"]
+def test_a_new_group_is_of_a_component_that_has_none_and_a_new_pool_of_one_that_has():
+    data = triad()
+    data["components"] += [{"name": "bus"}, {"name": "disk"}]
+    assert [_first_cells(spec_of(data), table)["component"] for table in ("groups", "pools")] == ["bus", "cpu"]
 
 
 async def test_a_long_value_stays_visible_in_its_field(pools):

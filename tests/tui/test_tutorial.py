@@ -1,7 +1,10 @@
 import re
 
-from tests.helpers import ROOT, run_shown_commands
+from tests.helpers import ROOT, assert_encloses, close_to, only_point, run_shown_commands, triad
+from tests.oracles.unit_chain import failure_probabilities
 from tests.tui.driver import running
+from total.analysis.documents import open_document
+from total.report.numbers import upper_text
 
 KEYS = {"Enter": "enter", "Tab": "tab", "Space": "space", "End": "end", "Esc": "escape", "Right": "right"}
 
@@ -15,5 +18,18 @@ async def test_the_tutorial_can_be_followed(folder):
             for word, _, times in (each.partition("×") for each in re.findall("`(.*?)`", typed)):
                 await ui.type(*[KEYS.get(word, word)] * int(times or 1))
             await ui.see(*re.findall("`(.*?)`", seen))
-    assert "4.68898e-10" in (folder / "pitch-computer.html").read_text()
+        point = await ui.bounds()
+        await ui.type("6")
+        await ui.see(upper_text(point.upper), "triad: majority lost")
+        await ui.type("7")
+        await ui.see("LP_cpu = 1E-4;")
+        await ui.type("8")
+        await ui.see("LP_CPU = 1E-4;")
+    pool = {"name": "p", "component": "cpu", "count": 2, "kind": "cold", "recovery": 3600}
+    meant = triad(group={"spares": ["p"], "coverage": 0.9999999}, pools=[pool], mission_time=10)
+    assert_encloses(point, sum(failure_probabilities(meant).values()), slack=1e-8)
+    assert 'permanent = "100 FPMH"' in (folder / "pitch-computer.toml").read_text()
+    for suffix in (".toml", ".ast", ".mod"):
+        assert only_point(open_document(folder / f"pitch-computer{suffix}").solve()).upper == close_to(point.upper)
+    assert upper_text(point.upper) in (folder / "pitch-computer.html").read_text()
     run_shown_commands("docs/tutorial.md")
