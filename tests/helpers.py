@@ -1,5 +1,6 @@
 import os
 import re
+import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -35,12 +36,17 @@ def blocks(page, language):
     return [text for kind, text in found if kind == language]
 
 
-def run_shown_commands(page):
+def run_shown_commands(page, total):
+    """`total` is the fixture, which saves starting a process for each."""
     lines = [line for block in blocks(page, "sh") for line in block.splitlines()]
     commands = [line for line in lines if not re.match(r"python3|total +#", line)]
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
     assert commands
     for command in commands:
+        if command.startswith("total "):
+            done = total(*shlex.split(command)[1:])
+            assert done.exit_code == 0, (command, done.stderr)
+            continue
         shell = ["bash", "-o", "pipefail", "-c", command]
         done = subprocess.run(shell, stdin=subprocess.DEVNULL, capture_output=True, env=environment)
         assert done.returncode == 0, (command, done.stderr)

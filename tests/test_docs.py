@@ -14,10 +14,10 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/commands.md", "docs/analysis.md"])
-def test_the_commands_shown_run(folder, page):
+def test_the_commands_shown_run(folder, total, page):
     for name in ("specs", "examples"):
         shutil.copytree(ROOT / name, folder / name)
-    run_shown_commands(page)
+    run_shown_commands(page, total)
 
 
 def test_the_python_shown_runs(folder):

@@ -1,5 +1,6 @@
-"""Input past a limit gets a quick, clear refusal. Each case runs in a process with caps on its memory and its time."""
+"""Input past a limit gets a quick, clear refusal. The cases run in a process with caps on its memory and its time."""
 
+import json
 import os
 import resource
 import subprocess
@@ -43,32 +44,37 @@ CASES = {
 
 def cap():
     resource.setrlimit(resource.RLIMIT_AS, (2**31, 2**31))
-    resource.setrlimit(resource.RLIMIT_CPU, (20, 20))
+    resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
 
 
-def refused(name):
-    done = subprocess.run(
-        [sys.executable, "-m", "total", "solve", name], preexec_fn=cap, capture_output=True, text=True
+def refusals(*names):
+    """One process takes them all in turn, so they share its caps."""
+    script = (
+        "import json, sys; from typer.testing import CliRunner; from total.cli.commands import app\n"
+        "runs = [CliRunner().invoke(app, ['solve', name], catch_exceptions=False) for name in sys.argv[1:]]\n"
+        "print(json.dumps([(run.exit_code, run.stdout, run.stderr) for run in runs]))"
     )
-    assert done.returncode in (2, 3)
-    assert not done.stdout
-    return done.stderr
+    done = subprocess.run([sys.executable, "-c", script, *names], preexec_fn=cap, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    runs = dict(zip(names, json.loads(done.stdout), strict=True))
+    assert not {name: run for name, run in runs.items() if run[0] not in (2, 3) or run[1]}
+    return {name: message for name, (_, _, message) in runs.items()}
 
 
-@pytest.mark.parametrize("name", CASES)
-def test_text_past_a_limit_is_refused(folder, name):
-    text, words = CASES[name]
-    (folder / name).write_text(text)
-    assert words in refused(name)
-    assert [path.name for path in folder.iterdir()] == [name]
+def test_text_past_a_limit_is_refused(folder):
+    for name, (text, _) in CASES.items():
+        (folder / name).write_text(text)
+    assert not {name: message for name, message in refusals(*CASES).items() if CASES[name][1] not in message}
+    assert {path.name for path in folder.iterdir()} == CASES.keys()
 
 
 def test_files_that_are_huge_or_endless_are_refused(folder):
     with (folder / "huge.ast").open("w") as file:
         file.truncate(2**34)
     os.mkfifo(folder / "pipe.mod")
-    assert "at most 8 MB" in refused("huge.ast")
-    assert "plain file" in refused("pipe.mod")
+    messages = refusals("huge.ast", "pipe.mod")
+    assert "at most 8 MB" in messages["huge.ast"]
+    assert "plain file" in messages["pipe.mod"]
 
 
 def test_a_small_workbook_that_unpacks_to_gigabytes_is_refused(folder):
@@ -78,7 +84,7 @@ def test_a_small_workbook_that_unpacks_to_gigabytes_is_refused(folder):
             sheet.write(b"<worksheet>")
             for _ in range(2**7):
                 sheet.write(b" " * 2**24)
-    assert "when unpacked" in refused("bomb.xlsx")
+    assert "when unpacked" in refusals("bomb.xlsx")["bomb.xlsx"]
 
 
 def test_a_counter_with_no_end_is_refused(monkeypatch):

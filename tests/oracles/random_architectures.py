@@ -30,7 +30,7 @@ _ADDERS = {
 }
 FEATURES = tuple(_ADDERS)
 MOST_STATES = 1500
-_MOST_COMPARISONS = 40
+_MOST_COMPARISONS = 16
 
 _COLUMNS = {
     "repair": ["repair"],

@@ -36,7 +36,7 @@ class Driver:
         deadline = time.monotonic() + 40
         while not condition():
             assert time.monotonic() < deadline, self.text
-            await asyncio.sleep(0.02)
+            await asyncio.sleep(0.04)
 
     async def see(self, *words):
         await self.until(lambda: all(word in self.text for word in words))

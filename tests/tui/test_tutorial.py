@@ -9,7 +9,7 @@ from total.report.numbers import upper_text
 KEYS = {"Enter": "enter", "Tab": "tab", "Space": "space", "End": "end", "Esc": "escape", "Right": "right"}
 
 
-async def test_the_tutorial_can_be_followed(folder):
+async def test_the_tutorial_can_be_followed(folder, total):
     page = (ROOT / "docs" / "tutorial.md").read_text()
     steps = re.findall(r"^\| .* \| (`.*`) \| (`.*`) \|$", page, re.MULTILINE)
     assert len(steps) == page.count("\n| ") - page.count("\n| Step")
@@ -32,4 +32,4 @@ async def test_the_tutorial_can_be_followed(folder):
     for suffix in (".toml", ".ast", ".mod"):
         assert only_point(open_document(folder / f"pitch-computer{suffix}").solve()).upper == close_to(point.upper)
     assert upper_text(point.upper) in (folder / "pitch-computer.html").read_text()
-    run_shown_commands("docs/tutorial.md")
+    run_shown_commands("docs/tutorial.md", total)
