@@ -8,6 +8,7 @@ import statistics
 import struct
 import subprocess
 import sys
+import tempfile
 import termios
 import time
 from pathlib import Path
@@ -33,7 +34,9 @@ class Terminal:
         self._ours, theirs = pty.openpty()
         fcntl.ioctl(theirs, termios.TIOCSWINSZ, struct.pack("HHHH", 24, 80, 0, 0))
         self.started = time.perf_counter()
-        environment = os.environ | {"TERM": "xterm-256color"}
+        # The edits of a killed interface are kept, and must not be offered to the user or to the next run.
+        self._state = tempfile.TemporaryDirectory()
+        environment = os.environ | {"TERM": "xterm-256color", "XDG_STATE_HOME": self._state.name}
         self._process = subprocess.Popen(command, stdin=theirs, stdout=theirs, stderr=theirs, env=environment)
         os.close(theirs)
 
@@ -57,6 +60,7 @@ class Terminal:
         self._process.kill()
         self._process.wait()
         os.close(self._ours)
+        self._state.cleanup()
         # Lets the solver processes end before the next measurement.
         time.sleep(1.2)
 

@@ -46,7 +46,7 @@ def living():
 
 
 class Session:
-    def __init__(self, *arguments):
+    def __init__(self, *arguments, signals=True):
         self._terminal, theirs = pty.openpty()
         fcntl.ioctl(theirs, termios.TIOCSWINSZ, struct.pack("HHHH", 24, 80, 0, 0))
         self.process = subprocess.Popen(
@@ -55,7 +55,7 @@ class Session:
             stdout=theirs,
             stderr=theirs,
             start_new_session=True,
-            preexec_fn=lambda: fcntl.ioctl(0, termios.TIOCSCTTY, 0),
+            preexec_fn=lambda: signals and fcntl.ioctl(0, termios.TIOCSCTTY, 0),
             env=os.environ | {"TERM": "xterm-256color"},
         )
         os.close(theirs)
@@ -92,15 +92,15 @@ class Session:
 def start(folder):
     (folder / "sift.toml").write_text(SIFT)
     sessions = []
-    yield lambda *arguments: sessions.append(Session(*arguments)) or sessions[-1]
+    yield lambda *arguments, **options: sessions.append(Session(*arguments, **options)) or sessions[-1]
     for session in sessions:
         session.process.kill()
         session.process.wait()
         session.hang_up()
 
 
-def edited(start, name="sift.toml"):
-    ui = start(name)
+def edited(start, name="sift.toml", **options):
+    ui = start(name, **options)
     ui.see("7.73194e-15")
     ui.type("3lle5\r", then="unsaved changes")
     return ui
@@ -126,10 +126,11 @@ def test_edits_outlive_the_process_and_no_solver_does(start, folder, ending):
 
 
 def test_the_edits_of_a_workbook_are_offered_when_it_is_opened_again(start, folder, total):
+    """Here the terminal goes with no signal."""
     total("export", "sift.toml", "-o", "book.xlsx")
-    ui = edited(start, "book.xlsx")
+    ui = edited(start, "book.xlsx", signals=False)
     ui.hang_up()
-    ui.process.wait()
+    until(ui.has_ended)
     again = start("book.xlsx")
     again.see("Restore unsaved edits?")
     again.type("r", then="unsaved changes")

@@ -5,14 +5,16 @@ import gc
 import os
 import os.path
 import signal
+import termios
 from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar
 
 from rich.terminal_theme import TerminalTheme
-from textual.app import SystemCommand
+from textual.app import App, SystemCommand
 from textual.binding import Binding, BindingType
+from textual.reactive import Reactive
 from textual.screen import Screen
 from textual.theme import Theme
 
@@ -61,6 +63,7 @@ _WIDE = 150
 class TotalApp(TypeAheadApp):
     TITLE = "total"
     CSS_PATH = "total.tcss"
+    ansi_theme_dark = Reactive(_NAMED_COLOURS, init=False)
     HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (_WIDE, "-wide")]  # noqa: RUF012
     VERTICAL_BREAKPOINTS = [(0, "-short"), (34, "-tall")]  # noqa: RUF012
     BINDINGS: ClassVar[list[BindingType]] = [
@@ -77,8 +80,12 @@ class TotalApp(TypeAheadApp):
         self._solver = solver or Worker()
         self.animation_level = "none"
         self.register_theme(_THEME)
-        self.ansi_theme_dark = _NAMED_COLOURS
-        self.theme = "ansi-dark" if is_plain else _THEME.name
+        if is_plain:
+            self.theme = "ansi-dark"
+        else:
+            # Set quietly, since a change of theme parses all the styles again.
+            self.set_reactive(App.theme, _THEME.name)
+            self.stylesheet.set_variables(self.get_css_variables())
 
     def on_mount(self) -> None:
         self.push_screen(self._workspace(self._first_draft) if self._first_draft else _welcome())
@@ -87,6 +94,14 @@ class TotalApp(TypeAheadApp):
         if not self.is_headless:
             for number in (signal.SIGHUP, signal.SIGTERM):
                 asyncio.get_running_loop().add_signal_handler(number, self._on_signal, number)
+            self.set_interval(1, self._end_if_cut_off)
+
+    def _end_if_cut_off(self) -> None:
+        """A terminal can go with no signal, as under `docker exec`. Textual would then read from it for ever."""
+        try:
+            termios.tcgetattr(0)
+        except termios.error:
+            self._on_signal(signal.SIGHUP)
 
     def _on_signal(self, number: int) -> None:
         for screen in self.screen_stack:
