@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.helpers import ROOT, ROUNDS
+from tests.helpers import ROOT, ROUNDS, solve_mod
 from total.analysis.documents import document_of
 from total.diagnostics import InputError, LimitError
 from total.progress import Monitor
@@ -87,6 +87,23 @@ def test_damaged_files_are_solved_or_refused(folder, suffix):
             error.add_note(f"Seed {seed}:\n{text}")
             raise
     assert ROUNDS / 20 < solved < ROUNDS
+
+
+@pytest.mark.parametrize("method", ["tight", "sure", "exact"])
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("1,2 = 1E-3; 2,3 = 1E-3; 2,4 = <1E308, 1>;", "range of a recovery"),
+        ("1,2 = 1E-3; 2,3 = 1E-3; 2,4 = <1E-320, 1>;", "range of a recovery"),
+        ("1,2 = 1E-3; 2,3 = 1E-3; 2,4 = FAST 1E-320;", "range of a recovery"),
+        ("1,2 = 1E-3; 2,3 = 1E300; 2,4 = <1, 1>;", "too high"),
+        ("X = 1E-300 TO* 1E300; 1,2 = X;", "too far apart"),
+        ("IF 2 < 1 THEN X = 1; 1,2 = X; SHOW 1-2;", "X"),
+    ],
+)
+def test_what_longer_runs_found_is_refused(text, words, method):
+    with pytest.raises(InputError, match=words):
+        solve_mod(text, method)
 
 
 def test_any_text_in_any_cell_is_read_or_refused_and_survives_saving():

@@ -65,7 +65,7 @@ def fast_exits(instance: Instance, *, with_markov: bool) -> FastExits | None:
     ids, is_branch = model.rate_ids.take(transitions), instance.kinds == Kind.GENERAL
     first, sd, probability = rates.T
     a, u, p = (first * ~is_branch).take(ids), (first * is_branch).take(ids), (probability * is_branch).take(ids)
-    m, kinds = ((first**2 + sd**2) * is_branch).take(ids), instance.kinds.take(ids)
+    m, kinds = ((first * is_branch) ** 2 + sd**2).take(ids), instance.kinds.take(ids)
     e, d, big_p = total(a * (kinds == Kind.SLOW)), total(a * (kinds == Kind.FAST)), total(p)
     mean, square = total(p * u), total(p * m)
     _check_consistent(instance, transitions[firsts], big_p, d, mean)

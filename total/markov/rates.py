@@ -13,6 +13,7 @@ from total.markov.model import Kind, Model
 
 PROBABILITY_TOLERANCE = 1e-10
 NOT_FINITE = "has no finite value: it divides by zero, overflows or is undefined"
+_EXTREME = 1e60
 _MOST_PROBLEMS = 20
 
 
@@ -40,7 +41,7 @@ def evaluate_rates(
     if not problems:
         if origins is not None and not np.isfinite(table).all():
             _clear_unreachable(model, table, origins)
-        for wrong, words in _checks(model.kind_of_rate == Kind.GENERAL, table):
+        for wrong, words in _checks(model.kind_of_rate, table):
             rates = wrong.nonzero()[0]
             for rate in rates[np.unique(model.family_of_rate[rates], return_index=True)[1]][:_MOST_PROBLEMS].tolist():
                 problem = rate_problem(model, rate, f"{words}.")
@@ -64,12 +65,15 @@ def rate_problem(model: Model, rate: int, words: str) -> Problem:
     return model.problem_at(int((model.rate_ids == rate).argmax()), f"the rate {model.rate_text(rate)} {words}")
 
 
-def _checks(is_general: np.ndarray, table: np.ndarray) -> list[tuple[np.ndarray, str]]:
-    first, deviation, probability = table.T
+def _checks(kinds: np.ndarray, table: np.ndarray) -> list[tuple[np.ndarray, str]]:
+    (first, deviation, probability), is_general = table.T, kinds == Kind.GENERAL
+    # The moments of a recovery are squared, and divided by one another.
+    is_extreme = (np.maximum(first, deviation) > _EXTREME) | ((first > 0) & (first < 1 / _EXTREME))
     return [
         (~np.isfinite(table).all(axis=1), NOT_FINITE),
         (~is_general & (first < 0), "is negative"),
         (is_general & ((first < 0) | (deviation < 0)), "has a negative mean or deviation"),
+        ((kinds != Kind.SLOW) & is_extreme, f"is beyond the range of a recovery, {1 / _EXTREME:g} to {_EXTREME:g}"),
         ((first == 0) & (deviation > 0), "has a mean of 0, so its deviation must be 0 too"),
         ((probability < 0) | (probability > 1 + PROBABILITY_TOLERANCE), "has a probability outside 0 to 1"),
     ]

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from total.diagnostics import InputError, Problem, Severity, SourceError, refusal, suggestion
-from total.markov.formula import Formula, evaluate, symbols
+from total.markov.formula import Formula, UndefinedSymbolError, evaluate, symbols
 from total.markov.instance import Instance
 from total.markov.model import Kind, Model
 from total.sure.definitions import ALWAYS, Definitions, Entry, Guard, Values
@@ -74,7 +74,10 @@ class PendingModel:
         for end, text, shape, numbers in self.table.entered(source, destination):
             constants = editions[shape.edition] if shape.edition < len(editions) else self.definitions.current.constants
             slots = dict(enumerate(np.array(numbers)))
-            values = ", ".join(f"{float(evaluate(part, constants, slots)):.12g}" for part in shape.rate.formulas)
+            try:
+                values = ", ".join(f"{float(evaluate(part, constants, slots)):.12g}" for part in shape.rate.formulas)
+            except UndefinedSymbolError as error:
+                values = f"{error.name} has no value"
             lines.append(f"{source},{end} = {text}   (* {values} *)")
         return lines
 
