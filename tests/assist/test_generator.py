@@ -3,7 +3,7 @@ import random
 import numpy as np
 import pytest
 
-from tests.helpers import ROOT
+from tests.helpers import ROOT, ROUNDS
 from tests.oracles import plain_assist
 from total.assist import distinct_rates, explorer
 from total.assist.generator import generate
@@ -28,7 +28,7 @@ def outcome(seed):
         return program, None
 
 
-@pytest.mark.parametrize("seed", range(300))
+@pytest.mark.parametrize("seed", range(ROUNDS))
 def test_random_programs_agree_with_a_plain_interpreter(seed, monkeypatch):
     if seed % 2:
         # Small batches put their seams into small models.

@@ -4,12 +4,14 @@ import asyncio
 import time
 from contextlib import asynccontextmanager
 from pathlib import Path
+from unittest.mock import patch
 
 from textual import events
 from textual.keys import _character_to_key
 
 from total.tui.app import TotalApp
 from total.tui.draft import open_path
+from total.tui.worker import Worker
 
 NAMED_KEYS = {"enter", "tab", "shift+tab", "escape", "up", "down", "left", "right", "end", "home", "space", "backspace"}
 
@@ -46,9 +48,23 @@ class Driver:
         return self.app.screen.status.result.runs[0].points[0]
 
 
+class WarmWorker(Worker):
+    """Serves one test after another, since starting its process takes longer than most of them."""
+
+    def stop(self):
+        self.cancel()
+
+
+SOLVER, PREVIEWER, QUESTIONER = WarmWorker(), WarmWorker(), WarmWorker()
+
+
 @asynccontextmanager
 async def running(path=None, size=(80, 24)):
-    app = TotalApp(open_path(Path(path)) if path else None)
-    async with app.run_test(size=size, notifications=True) as pilot:
-        await pilot.pause()
-        yield Driver(app)
+    app = TotalApp(open_path(Path(path)) if path else None, SOLVER)
+    with (
+        patch("total.tui.previewing.Worker", lambda: PREVIEWER),
+        patch("total.tui.questioning.Worker", lambda: QUESTIONER),
+    ):
+        async with app.run_test(size=size, notifications=True) as pilot:
+            await pilot.pause()
+            yield Driver(app)

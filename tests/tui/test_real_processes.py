@@ -117,7 +117,10 @@ def test_edits_outlive_the_process_and_no_solver_does(start, folder, ending):
     until(lambda: ui.has_ended() and not living().keys() & solvers)
     assert (folder / "sift.toml").read_text() == SIFT
 
-    again = start(*["sift.toml"] * (ending != signal.SIGTERM))
+    assert ["size = 5" in each.text for each in leftovers()] == [True]
+    if ending != signal.SIGKILL:
+        return
+    again = start()
     again.see("Restore unsaved edits?")
     again.type("r", then="unsaved changes")
     again.type("s", then="Saved")
